@@ -15,8 +15,8 @@ from mcsim.language.expression import parse
 from mcsim.language.scope import Scope
 from mcsim.metrics.claims import BAND
 from mcsim.metrics.summary import Row
-from mcsim.spec.layout import PublishedSpec
 from mcsim.spec.place import Place
+from mcsim.spec.published import PublishedSpec
 from mcsim.spec.reader import scalar
 from mcsim.study.cells import shown
 from mcsim.study.study import Study

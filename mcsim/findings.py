@@ -1,7 +1,7 @@
 """Everything that is worked out from a study's stored fits."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mcsim.comparison import Comparison, compare
 from mcsim.metrics.claims import Claim, decide_claims
@@ -22,6 +22,7 @@ class Findings:
     troubles: list[Trouble]
     comparisons: list[Comparison]
     claims: list[Claim]
+    notices: list[str] = field(default_factory=list)
 
     @property
     def fits(self) -> int:

@@ -6,8 +6,8 @@ import pytest
 
 from tests.mcsim.support import ROOT
 
-STAGES = """errors files language spec study runner store metrics plugins comparison findings report
-results workflow data api cli __main__ __init__"""
+STAGES = """errors notices files language spec study runner store metrics plugins comparison
+findings report results workflow data api cli __main__ __init__"""
 
 
 def imports(path):

@@ -44,6 +44,7 @@ class Fit:
         flags: Warnings, such as "on a bound". The fit stays in the tables and is counted.
         link: How `X @ params` becomes a fitted value; None means that it is one.
         details: Diagnostics for a regression table, worked out only on request.
+        fitted: Gives the sample's fitted values, where they are not `predict(X)`.
     """
 
     params: Array
@@ -62,6 +63,7 @@ class Fit:
     flags: tuple[str, ...] = ()
     link: Link | None = None
     details: Callable[[], dict[str, float | str]] | None = None
+    fitted: Callable[[], Array] | None = None
 
     def predict(self, X: Array) -> Array:
         """Fitted values at the rows of X, whose columns go with the leading `params`."""

@@ -2,26 +2,30 @@
 
 An estimator asks for its inputs by name: `y` (n,), `X` (n, k), `terms` (the names of X's
 columns), `rng` (a random stream of its own) and `data` (the whole sample as a DataFrame).
-Every other parameter is an option. One annotated `Column` or `Matrix` is a further piece of
-the sample; `NAME_terms` asks for the column names of the `Matrix` option NAME.
+Every other parameter is an option. One annotated `Column`, `Matrix` or `Groups` is a further
+piece of the sample; `NAME_terms` asks for the column names of the `Matrix` option NAME.
 """
 
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, TypeVar, cast, get_args, get_origin, overload
 
 import numpy as np
 
+from estimators.core.batch import BatchFit, fit_one
 from estimators.core.errors import BadArgument, BadData, suggestion
-from estimators.core.fit import Array
+from estimators.core.fit import Array, Fit
 
 Column = Annotated[Array, "column"]
 """An option with a number a row; in a spec, an expression of the sample."""
 Matrix = Annotated[Array, "matrix"]
 """An option with several numbers a row; in a spec, a formula such as `~ z1 + z2`."""
+Groups = Annotated[Array, "groups"]
+"""An option with one or several labels a row, shape (n, m); in a spec, a variable or a list."""
 
+Kind = Literal["column", "matrix", "groups", "value"]
 INPUTS = ("y", "X", "terms", "rng", "data")
 REQUIRED = inspect.Parameter.empty
 
@@ -32,14 +36,21 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def estimator(function: Function, /) -> Function: ...
 @overload
 def estimator(
-    name: str | None = None, *, oracle: bool = False, missing_outcome: bool = False
+    name: str | None = None,
+    *,
+    oracle: bool = False,
+    missing_outcome: bool = False,
+    batch: bool = False,
 ) -> Callable[[Function], Function]: ...
-def estimator(name: Any = None, *, oracle: bool = False, missing_outcome: bool = False) -> Any:
+def estimator(
+    name: Any = None, *, oracle: bool = False, missing_outcome: bool = False, batch: bool = False
+) -> Any:
     """Register a function as an estimator, under `name` or its own name.
 
     Args:
         oracle: The method is told something that a real researcher cannot know.
         missing_outcome: Rows whose `y` is missing are passed on, not dropped.
+        batch: The function fits many samples at once: its arrays have a leading axis.
 
     Returns:
         The function for direct calls, which converts array-likes and checks options.
@@ -49,20 +60,55 @@ def estimator(name: Any = None, *, oracle: bool = False, missing_outcome: bool =
 
     def register(function: Function) -> Function:
         method = Method.of(function, name or function.__name__, oracle, missing_outcome)
-        if method.name in METHODS and METHODS[method.name].built_in:
-            raise BadArgument(f"'{method.name}' is a built-in estimator; choose another name")
-        METHODS[method.name] = method
-        signature = inspect.signature(function)
-
-        @functools.wraps(function)
-        def checked(*args: Any, **kwargs: Any) -> Any:
-            if unknown := kwargs.keys() - signature.parameters.keys():
-                method.option(min(unknown))
-            return function(**method.prepare(signature.bind_partial(*args, **kwargs).arguments))
-
-        return cast(Function, checked)
+        if batch:
+            return cast(Function, _register(replace(method, batched=function)))
+        return cast(Function, _register(method))
 
     return register
+
+
+def batch_estimator(
+    name: str | None = None, *, oracle: bool = False, missing_outcome: bool = False
+) -> Callable[[Callable[..., BatchFit]], Callable[..., Fit]]:
+    """Register a built-in that is written for batches (see `core/batch.py`).
+
+    It takes the keyword `batch`, and `rng: None = None` too if it draws from `batch.rng`. The
+    decorator returns its form for one sample.
+    """
+
+    def register(batched: Callable[..., BatchFit]) -> Callable[..., Fit]:
+        signature = inspect.signature(batched)
+        own = [p for key, p in signature.parameters.items() if key != "batch"]
+        signature = signature.replace(parameters=own, return_annotation=Fit)
+
+        @functools.wraps(batched)
+        def single(*args: Any, **kwargs: Any) -> Fit:
+            given = signature.bind(*args, **kwargs).arguments if args else kwargs
+            return fit_one(batched, given, method.arrays)
+
+        single.__signature__ = signature  # type: ignore[attr-defined]
+        method = Method.of(single, name or batched.__name__, oracle, missing_outcome)
+        return _register(replace(method, batched=batched))
+
+    return register
+
+
+def _register(method: "Method") -> Callable[..., Any]:
+    """Returns the function for direct calls."""
+    if method.name in METHODS and METHODS[method.name].built_in:
+        raise BadArgument(f"'{method.name}' is a built-in estimator; choose another name")
+    METHODS[method.name] = method
+    function, signature = method.function, inspect.signature(method.function)
+
+    @functools.wraps(function)
+    def checked(*args: Any, **kwargs: Any) -> Any:
+        if unknown := kwargs.keys() - signature.parameters.keys():
+            method.option(min(unknown))
+        return function(**method.prepare(signature.bind_partial(*args, **kwargs).arguments))
+
+    if method.batched is function:  # a user's, whose arrays have a leading axis
+        return function
+    return checked
 
 
 def find(name: str) -> "Method":
@@ -79,10 +125,10 @@ class Option:
     default: Any
 
     @functools.cached_property
-    def kind(self) -> Literal["column", "matrix", "value"]:
+    def kind(self) -> Kind:
         for part in (self.annotation, *get_args(self.annotation)):
-            if get_origin(part) is Annotated and get_args(part)[1] in ("column", "matrix"):
-                return cast(Literal["column", "matrix"], get_args(part)[1])
+            if get_origin(part) is Annotated and get_args(part)[1] in get_args(Kind):
+                return cast(Kind, get_args(part)[1])
         return "value"
 
     @property
@@ -103,7 +149,10 @@ class Option:
 
 @dataclass(frozen=True)
 class Method:
-    """A registered estimator. `function` is strict: float arrays, X in column-major order."""
+    """A registered estimator. `function` is strict: float arrays, X in column-major order.
+
+    `batched` is its form for many samples. For a user's method it is `function` itself.
+    """
 
     name: str
     function: Callable[..., Any]
@@ -111,6 +160,7 @@ class Method:
     options: dict[str, Option]
     oracle: bool
     missing_outcome: bool
+    batched: Callable[..., Any] | None = None
 
     @classmethod
     def of(cls, function: Callable[..., Any], name: str, oracle: bool, missing: bool) -> "Method":
@@ -130,6 +180,12 @@ class Method:
     @property
     def built_in(self) -> bool:
         return (self.function.__module__ or "").startswith("estimators.")
+
+    @functools.cached_property
+    def arrays(self) -> set[str]:
+        """The parameters that have an entry a row."""
+        options = {key for key, option in self.options.items() if option.kind != "value"}
+        return options | (_INPUT_KINDS.keys() & self.inputs)
 
     @property
     def summary(self) -> str:
@@ -154,6 +210,9 @@ class Method:
             kind = self.options[key].kind if key in self.options else _INPUT_KINDS.get(key)
             if kind == "value":
                 ready[key] = self.options[key].validate(value)
+            elif kind == "groups" and value is not None:
+                ready[key] = _as_groups(key, value)
+                rows[key] = len(ready[key])
             elif kind and value is not None:
                 ready[key] = _as_array(key, value, kind, key == "y" and self.missing_outcome)
                 rows[key] = len(ready[key])
@@ -201,6 +260,22 @@ def _as_array(name: str, value: Any, kind: str, may_be_missing: bool) -> Array:
     if not may_be_missing and not np.isfinite(array).all():
         raise BadData(f"{name} has missing or infinite values")
     return array
+
+
+def _as_groups(name: str, value: Any) -> Array:
+    """One column of labels, a list of such columns, or a table of them, as shape (n, m)."""
+    if hasattr(value, "columns"):
+        columns = [value[key] for key in value.columns]
+    elif isinstance(value, list | tuple) and len(value) and np.ndim(value[0]) == 1:
+        columns = list(value)
+    elif np.ndim(value) == 2:
+        columns = list(np.asarray(value).T)
+    else:
+        columns = [value]
+    labels = [_as_array(name, column, "column", False) for column in columns]
+    if len(set(map(len, labels))) != 1:
+        raise BadArgument(f"{name} needs one or more columns of the same length")
+    return np.array(labels).T
 
 
 def _default_terms(given: Any, array: Array) -> tuple[str, ...]:

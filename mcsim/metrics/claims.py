@@ -12,7 +12,7 @@ from mcsim.language.expression import Expression
 from mcsim.language.scope import Scope
 from mcsim.metrics.evidence import Evidence
 from mcsim.metrics.lookup import Lookup
-from mcsim.spec.layout import ClaimSpec
+from mcsim.spec.claims import ClaimSpec
 
 BAND = 3.0  # Monte Carlo errors, here and in the comparison with printed values
 HOLDS, FAILS, TOO_CLOSE = "holds", "fails", "too close to call"

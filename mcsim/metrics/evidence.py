@@ -12,7 +12,7 @@ from mcsim.language.formula import bare_term
 from mcsim.metrics.draws import Draws, Measured
 from mcsim.metrics.measure import is_paired, measure
 from mcsim.runner.columns import Fits
-from mcsim.spec.schema import TargetSpec
+from mcsim.spec.targets import TargetSpec
 from mcsim.store.manifest import Entry
 from mcsim.study.cells import Cell
 from mcsim.study.study import Study

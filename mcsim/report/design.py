@@ -12,7 +12,7 @@ from mcsim.report.pdf import Document
 from mcsim.report.table import Line, Table
 from mcsim.report.text import Labels, Text, counted, joined, plain, symbol
 from mcsim.report.verdict import replications
-from mcsim.spec.schema import DesignSpec
+from mcsim.spec.design import DesignSpec
 from mcsim.study.cells import shown, targets
 from mcsim.study.study import Experiment
 

@@ -36,6 +36,20 @@ class Fits:
         return list(dict.fromkeys(name for kind, _, name in pairs if kind in kinds))
 
 
+def join(pieces: list[Fits]) -> Fits:
+    """Consecutive stretches of one estimator's fits, as one."""
+    if len(pieces) == 1:
+        return pieces[0]
+    whole, start = Fits(sum(piece.count for piece in pieces)), 0
+    for piece in pieces:
+        for key, values in piece.columns.items():
+            whole.column(key)[start : start + piece.count] = values
+        whole.failures.update((start + i, reason) for i, reason in piece.failures.items())
+        whole.flags.update((start + i, flags) for i, flags in piece.flags.items())
+        start += piece.count
+    return whole
+
+
 def tabulate(outcomes: list[Outcome]) -> Fits:
     """Fits of the same layout, which is nearly always all of them, are stacked in one go."""
     fits, layouts = Fits(len(outcomes)), dict[Any, list[int]]()

@@ -9,6 +9,7 @@ from typing import Any
 
 from mcsim.errors import InputError
 from mcsim.runner.calls import Caller, Outcome, base_levels
+from mcsim.runner.columns import Fits, tabulate
 from mcsim.runner.inputs import Inputs
 from mcsim.runner.parcel import Contents, Parcel
 
@@ -30,6 +31,34 @@ class Task:
     stop: int
     isolated: bool
     time_limit: float | None
+
+
+def pieces(
+    task: Task,
+    first: int = 0,
+    verdicts: dict[int, str] | None = None,
+    marker: MutableSequence[float] | None = None,
+    singly: bool = False,
+) -> Iterator[list[Fits]]:
+    """The task's fits after its `first` replications: for each stretch, one `Fits` a model.
+
+    A fit's position is (replication - task.start) * task.models + its model's index.
+
+    Args:
+        verdicts: Reasons to give in place of the fits at some positions.
+        marker: Gets the position in hand (or DRAWING) and when it was begun, for a watcher. Of a
+            batch that is fitted in one call it gets the first position.
+        singly: Fit and yield one replication at a time, so that the marker names the very fit.
+            A time limit implies it, and it is how to go on after a crash.
+    """
+    stretch: list[Outcome] = []
+    for outcome in outcomes(task, first * task.models, verdicts, marker):
+        stretch.append(outcome)
+        if len(stretch) == task.models * (1 if singly or task.time_limit else 64):
+            yield [tabulate(stretch[j :: task.models]) for j in range(task.models)]
+            stretch = []
+    if stretch:
+        yield [tabulate(stretch[j :: task.models]) for j in range(task.models)]
 
 
 def outcomes(

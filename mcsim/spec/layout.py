@@ -1,6 +1,6 @@
-"""The keys that say what is made of the results: tables, figures, claims, printed values."""
+"""The keys that say how the results are shown: tables, figures and prose."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -48,27 +48,10 @@ class FigureSpec(Exhibit):
     rule: float | None = None
 
 
-class ClaimSpec(Selection):
-    text: str
-    holds: Source = Field(description="Inequalities between results, joined by and, or, not")
-    source: str = ""
-    note: str = ""
-    cells: Literal["all", "any"] = "all"
+class ReportKeys(Section):
+    """The keys at the top of the file that only the report reads."""
 
-
-class NoteSpec(Section):
-    where: Source
-    text: str
-
-
-class PublishedSpec(Section):
-    file: str
-    name: FileName | None = None
-    replications: Annotated[int, Field(ge=1)] | None = Field(
-        default=None, description="The paper's"
-    )
-    experiment: str | None = None
-    where: Source | None = Field(default=None, description="Only these rows of the file")
-    columns: dict[str, str] = {}
-    keys: dict[str, Any] = {}
-    notes: Annotated[list[NoteSpec], listed(NoteSpec)] = []
+    labels: dict[str, str] = {}
+    notes: Annotated[list[str], listed(str)] = []
+    tables: list[TableSpec] | None = None
+    figures: list[FigureSpec] | None = None

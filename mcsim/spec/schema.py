@@ -5,17 +5,12 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
+from mcsim.spec.claims import ClaimSpec
+from mcsim.spec.design import DesignSpec
 from mcsim.spec.fields import FileName, Names, Positive, Section, Share, Source, listed, shorthand
-from mcsim.spec.layout import ClaimSpec, FigureSpec, PublishedSpec, TableSpec
-
-MAX_REPLICATIONS = 100_000_000
-
-
-class DesignSpec(Section):
-    size: Source | None = Field(default=None, description="Rows drawn: a number or an expression")
-    variables: dict[str, Source] = Field(default={}, description="Expressions, evaluated in order")
-    keep: Source | None = Field(default=None, description="Only these rows reach the estimators")
-    function: str | None = Field(default=None, description="A design registered by a plugin")
+from mcsim.spec.layout import ReportKeys
+from mcsim.spec.published import PublishedSpec
+from mcsim.spec.targets import DerivedSpec, PrecisionSpec, TargetSpec
 
 
 class EstimatorSpec(Section):
@@ -27,29 +22,6 @@ class EstimatorSpec(Section):
     formula: str | None = None
     subset: Source | None = Field(default=None, description="The rows that this estimator gets")
     when: Source | None = Field(default=None, description="The cells in which it runs")
-
-
-class TargetSpec(Section):
-    value: Source | None = Field(default=None, description="The true value")
-    estimate: str | None = Field(default=None, description="The name under which methods report it")
-    fitted: Source | None = Field(default=None, description="Compared with `value` row by row")
-    metrics: Names | None = None
-    estimators: Names | None = None
-    null: Source = Field(default="0", description="The value that `rejection` tests")
-    p_value: bool | None = None
-
-
-class PrecisionSpec(Section):
-    value: Positive
-    metric: str | None = None
-    max_replications: Annotated[int, Field(ge=2, le=MAX_REPLICATIONS)] = 100_000
-
-
-class DerivedSpec(Section):
-    value: Source
-    where: Source | None = None
-    estimators: Names | None = None
-    parameters: Names | None = None
 
 
 class _Inherited(Section):
@@ -82,7 +54,7 @@ class ExperimentSpec(_Inherited):
     ours: bool = Field(default=False, description="Not part of the paper that is replicated")
 
 
-class StudySpec(_Inherited):
+class StudySpec(ReportKeys, _Inherited):
     """A Monte Carlo study for mcsim."""
 
     name: FileName | None = None
@@ -93,10 +65,6 @@ class StudySpec(_Inherited):
     plugins: Names = []
     time_limit: Positive | None = Field(default=None, description="Seconds allowed for one fit")
     experiments: dict[FileName, ExperimentSpec] = {}
-    labels: dict[str, str] = {}
-    notes: Annotated[list[str], listed(str)] = []
-    tables: list[TableSpec] | None = None
-    figures: list[FigureSpec] | None = None
     claims: list[ClaimSpec] = []
     published: Annotated[
         list[Annotated[PublishedSpec, shorthand("file", PublishedSpec | str)]],

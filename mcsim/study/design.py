@@ -27,7 +27,7 @@ from mcsim.spec.place import Place
 from mcsim.study.cells import Cell, targets
 
 if TYPE_CHECKING:  # workers need no schema, and start faster without it
-    from mcsim.spec.schema import DesignSpec
+    from mcsim.spec.design import DesignSpec
 
 MAX_ROWS, MAX_VALUES = 10_000_000, 200_000_000
 DESIGNS: dict[str, UserFunction] = {}

@@ -1,5 +1,6 @@
 """A registered method bound to a formula and options, and the arrays that it is called with."""
 
+import ast
 import contextlib
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -64,6 +65,10 @@ class Model:
             if is_text(value):  # labels of clusters or cohorts, numbered in sorted order
                 value = np.unique(value, return_inverse=True)[1]
             arrays[key] = np.require(scope.spread(value), float, ["C", "W"])
+        for key, option in self.method.options.items():
+            if option.kind == "groups" and key in arrays:
+                parts = [name for name in self.columns if name.split(" ")[0] == key]
+                arrays[key] = np.stack([arrays.pop(name) for name in parts], axis=-2)
         for key, formula in self.matrices.items():
             name = "terms" if key == "X" else f"{key}_terms"
             terms[name], arrays[key] = formula.matrix(scope, levels[key] if levels else None)
@@ -109,12 +114,8 @@ def bind(
                 value = None
             if option.kind == "value" or value is None:
                 model.options[key] = _plain_option(option, value, values)
-            elif option.kind == "column":
-                model.columns[key] = parse(str(named(value)))
-                if key == "cluster" and re.fullmatch(
-                    r"\w+( \+ [^\W\d]\w*)+", model.columns[key].text
-                ):
-                    raise InputError("'cluster' takes one variable; a + b would be their sum")
+            elif option.kind in ("column", "groups"):
+                model.columns |= _column_option(option, named(value))
             else:
                 model.matrices[key] = parse_formula(str(named(value)))
                 if model.matrices[key].outcome:
@@ -144,6 +145,28 @@ def _bind_formula(model: Model, text: str | None) -> None:
         if "y" not in inputs and model.method.built_in:
             raise InputError(f"{name} takes no outcome; write its formula as ~ z1 + z2")
         model.columns["y"] = model.formula.outcome
+
+
+def _column_option(option: Option, value: Any) -> dict[str, Expression]:
+    """The option's expression. Further ones of a list go under "NAME 2", "NAME 3" and so on."""
+    key = option.name
+    if isinstance(value, str) and isinstance(tree := parse(value).tree, ast.List):
+        value = [ast.unparse(element) for element in tree.elts]
+    sources = list(value) if isinstance(value, list | tuple) else [value]
+    if not sources:
+        raise InputError(f"'{key}' needs a variable, but its list is empty")
+    if len(sources) > 1 and option.kind == "column":
+        raise InputError(f"'{key}' takes one variable or expression, not a list")
+    expressions = [parse(str(source)) for source in sources]
+    if len({expression.text for expression in expressions}) < len(expressions):
+        raise InputError(f"'{key}' lists a variable twice")
+    for expression in expressions if key in ("cluster", "absorb") else ():
+        if re.fullmatch(r"\w+( \+ [^\W\d]\w*)+", expression.text):
+            raise InputError(
+                f"'{key}' takes one variable or a list [a, b]; a + b would be their sum"
+            )
+    names = [key, *(f"{key} {j}" for j in range(2, len(expressions) + 1))]
+    return dict(zip(names, expressions, strict=True))
 
 
 def _plain_option(option: Option, value: Any, values: Mapping[str, Any]) -> Any:

@@ -9,7 +9,8 @@ from mcsim.errors import InputError
 from mcsim.spec.layout import Selection
 from mcsim.spec.load import Spec, confined
 from mcsim.spec.place import Place
-from mcsim.spec.schema import MAX_REPLICATIONS, ExperimentSpec
+from mcsim.spec.schema import ExperimentSpec
+from mcsim.spec.targets import MAX_REPLICATIONS
 from mcsim.study.cells import MAX_CELLS, Cell, count_cells, expand
 from mcsim.study.loading import load_installed, load_plugin
 

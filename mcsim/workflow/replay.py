@@ -14,7 +14,7 @@ from estimators.core.fit import Fit
 from mcsim.errors import InputError
 from mcsim.runner.task import callers_for
 from mcsim.spec.reader import scalar
-from mcsim.spec.schema import MAX_REPLICATIONS
+from mcsim.spec.targets import MAX_REPLICATIONS
 from mcsim.study.cells import Cell, shown
 from mcsim.study.jobs import plan
 from mcsim.study.study import Study

@@ -1,0 +1,39 @@
+"""The keys that say what is estimated, and what is worked out from the estimates."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mcsim.spec.fields import Names, Positive, Section, Source, listed
+
+MAX_REPLICATIONS = 100_000_000
+
+
+class TargetSpec(Section):
+    value: Source | None = Field(default=None, description="The true value")
+    estimate: str | None = Field(default=None, description="The name under which methods report it")
+    fitted: Source | None = Field(default=None, description="Compared with `value` row by row")
+    wald: Annotated[list[Source], listed(Source)] | None = Field(
+        default=None, description="Restrictions such as x = 0; the target is their test's p-value"
+    )
+    margin: str | None = Field(default=None, description="The variable whose marginal effect it is")
+    at: Literal["average", "means"] = Field(
+        default="average", description="Where `margin` is taken"
+    )
+    metrics: Names | None = None
+    estimators: Names | None = None
+    null: Source = Field(default="0", description="The value that `rejection` tests")
+    p_value: bool | None = None
+
+
+class PrecisionSpec(Section):
+    value: Positive
+    metric: str | None = None
+    max_replications: Annotated[int, Field(ge=2, le=MAX_REPLICATIONS)] = 100_000
+
+
+class DerivedSpec(Section):
+    value: Source
+    where: Source | None = None
+    estimators: Names | None = None
+    parameters: Names | None = None
