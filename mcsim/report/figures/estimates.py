@@ -6,6 +6,7 @@ from mcsim.metrics.draws import Draws
 from mcsim.report.figures.model import Intervals, Panel, Series
 
 DISTRIBUTION_NOTE = "Kernel densities, without the far tails. A vertical line marks the truth."
+CDF_NOTE = "Empirical distribution functions. A vertical line marks the truth."
 ZIP_NOTE = (
     "Confidence intervals, ranked by their distance from the truth. Dark ones miss it; with the "
     "right coverage they begin at the horizontal line."
@@ -32,6 +33,22 @@ def distribution_panel(title: str, x_label: str, draws: dict[str, Draws]) -> Pan
         panel.series.append(
             Series(label, x[inside], (kernel @ counts / len(values))[inside], style="line")
         )
+    return panel
+
+
+def cdf_panel(
+    title: str, x_label: str, draws: dict[str, Draws], limits: tuple[float, float] | None
+) -> Panel:
+    """The share of each labelled set of estimates at or below each point."""
+    panel = Panel(title, x_label, "Share at or below", truth=next(iter(draws.values())).truth)
+    ordered = {k: np.sort(own.estimate[np.isfinite(own.estimate)]) for k, own in draws.items()}
+    ordered = {label: values for label, values in ordered.items() if len(values)}
+    if ordered:
+        ends = np.array([np.quantile(values, [0.02, 0.98]) for values in ordered.values()])
+        x = np.linspace(*(limits or (ends.min(), ends.max())), _BINS)
+        for label, values in ordered.items():
+            share = np.searchsorted(values, x, side="right") / len(values)
+            panel.series.append(Series(label, x, share, style="line"))
     return panel
 
 

@@ -8,8 +8,10 @@ from mcsim.findings import Findings
 from mcsim.language.evaluate import number
 from mcsim.metrics.lookup import Lookup
 from mcsim.report.figures.estimates import (
+    CDF_NOTE,
     DISTRIBUTION_NOTE,
     ZIP_NOTE,
+    cdf_panel,
     distribution_panel,
     zip_panel,
 )
@@ -30,6 +32,7 @@ _BAND_NOTE = "Bands are ±1.96 Monte Carlo errors."
 _CAPTIONS = {
     "zip": ("Zip plot", ZIP_NOTE),
     "distribution": ("Sampling distributions", DISTRIBUTION_NOTE),
+    "cdf": ("Distribution functions", CDF_NOTE),
 }
 _POINTS = 601
 
@@ -104,6 +107,8 @@ def _estimate_panels(findings: Findings, chosen: Chosen, spec: FigureSpec) -> li
         name = lettered(labels.value("parameter", parameter))
         if draws and spec.kind == "distribution":
             panels.append(distribution_panel(panel.title, name, draws))
+        if draws and spec.kind == "cdf":
+            panels.append(cdf_panel(panel.title, name, draws, spec.range))
         for own in draws.values() if spec.kind == "zip" else ():
             if own.truth is not None and own.has_intervals:
                 panels.append(zip_panel(panel.title, name, own))
