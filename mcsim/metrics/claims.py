@@ -10,8 +10,8 @@ from mcsim.errors import InputError
 from mcsim.language.evaluate import number
 from mcsim.language.expression import Expression
 from mcsim.language.scope import Scope
-from mcsim.metrics.evidence import Evidence
 from mcsim.metrics.lookup import Lookup
+from mcsim.metrics.replications import Replications
 from mcsim.spec.claims import ClaimSpec
 
 BAND = 3.0  # Monte Carlo errors, here and in the comparison with printed values
@@ -41,12 +41,12 @@ class _Margin(NamedTuple):
     sides: str
 
 
-def decide_claims(evidence: Evidence) -> list[Claim]:
-    lookup, spec = Lookup(evidence), evidence.study.spec
+def decide_claims(replications: Replications) -> list[Claim]:
+    lookup, spec = Lookup(replications), replications.study.spec
     claims = []
     for j, claim in enumerate(spec.keys.claims):
         place = spec.place / "claims" / j
-        _, cells = evidence.study.select(claim, place)
+        _, cells = replications.study.select(claim, place)
         margins = []
         with place / "holds":
             expression = lookup.parse(claim.holds)

@@ -14,9 +14,9 @@ from mcsim.language.evaluate import number
 from mcsim.language.expression import Expression, callee, parse
 from mcsim.language.scope import Scope
 from mcsim.metrics.draws import Draws, Measured
-from mcsim.metrics.evidence import Evidence
 from mcsim.metrics.measure import least_error, metric_names
 from mcsim.metrics.power import corrected_power
+from mcsim.metrics.replications import Replications
 from mcsim.study.cells import Cell, shown
 
 Key = tuple[Cell, str, str, str, Cell | None]
@@ -36,8 +36,8 @@ class Uncertain(NamedTuple):
 class Lookup:
     """Evaluates expressions in which each metric is a function of an estimator and a target."""
 
-    def __init__(self, evidence: Evidence):
-        self.evidence, self.study = evidence, evidence.study
+    def __init__(self, replications: Replications):
+        self.replications, self.study = replications, replications.study
         names = {*metric_names(), "estimate", "corrected_power"}
         for experiment in self.study.experiments.values():
             names |= experiment.spec.derived.keys()
@@ -108,8 +108,8 @@ class Lookup:
         experiment.require_label(label)
         if name == "estimate":
             return self._draws(moved, label, parameter).estimate[0]
-        if (label, parameter, name) in self.evidence.theory(moved):
-            return self.evidence.theory(moved)[label, parameter, name]
+        if (label, parameter, name) in self.replications.theory(moved):
+            return self.replications.theory(moved)[label, parameter, name]
         if name in experiment.spec.derived:
             return self.derived(name, moved, label, parameter)
         power = name == "corrected_power"
@@ -124,7 +124,7 @@ class Lookup:
     def _measure(self, key: Key) -> dict[str, Measured]:
         """The value with its error's parts, by the stream of samples that they come from."""
         cell, label, parameter, metric, null = key
-        draws, entries = self._draws(cell, label, parameter), self.evidence.entries
+        draws, entries = self._draws(cell, label, parameter), self.replications.entries
         if null is not None:
             own, critical = corrected_power(draws, self._draws(null, label, parameter))
             if null is cell:  # the size, by construction
@@ -133,19 +133,19 @@ class Lookup:
                 return {entries[cell].stream: own._replace(parts=_add(own.parts, critical.parts))}
             return {entries[cell].stream: own, entries[null].stream: critical}
         known = metric in metric_names()
-        if not (result := known and self.evidence.measured(cell, label, parameter, metric)):
+        if not (result := known and self.replications.measured(cell, label, parameter, metric)):
             raise NoResult(f"there is no {metric} of '{parameter}' for '{label}' in {cell}")
         if floor := least_error(metric, result.value, result.n_ok):
             return {f"{entries[cell].stream} {key[1:4]}": result._replace(parts=np.array([floor]))}
         return {entries[cell].stream: result}
 
     def _draws(self, cell: Cell, label: str, parameter: str) -> Draws:
-        if (draws := self.evidence.draws(cell, label, parameter)) is not None:
+        if (draws := self.replications.draws(cell, label, parameter)) is not None:
             return draws
         hint = ""
-        if label in self.evidence.labels(cell):
-            stored = self.evidence.fits(cell, label).names("estimate", "extra")
-            known = [*self.evidence.targets(cell, label), *stored]
+        if label in self.replications.labels(cell):
+            stored = self.replications.fits(cell, label).names("estimate", "extra")
+            known = [*self.replications.targets(cell, label), *stored]
             hint = f". {suggestion(parameter, dict.fromkeys(known))}" * (parameter not in known)
         raise NoResult(f"'{label}' has no such result for '{parameter}' in {cell}{hint}")
 

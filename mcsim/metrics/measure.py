@@ -7,8 +7,8 @@ import numpy as np
 from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError
+from mcsim.metrics.definitions import METRICS
 from mcsim.metrics.draws import Draws, Measured
-from mcsim.metrics.measures import METRICS
 
 GAP = "relative_gap"
 _PAIRINGS = ("_ratio", "_difference")

@@ -2,37 +2,37 @@
 
 import math
 
-from mcsim.metrics.evidence import Evidence
 from mcsim.metrics.measure import least_error
+from mcsim.metrics.replications import Replications
 from mcsim.metrics.summary import simulated_rows
 from mcsim.study.cells import Cell
 
 _MOST_GROWTH = 8  # in one round, since an error estimated from few replications is itself rough
 
 
-def next_size(evidence: Evidence, cell: Cell) -> int:
+def next_size(replications: Replications, cell: Cell) -> int:
     """The replications that `cell` should have, judging by those that it has."""
     experiment, count = (
-        evidence.study.experiments[cell.experiment],
-        evidence.entries[cell].replications,
+        replications.study.experiments[cell.experiment],
+        replications.entries[cell].replications,
     )
     if (target := experiment.spec.target_mcse) is None:
         return count
-    worst = worst_error(evidence, cell)
+    worst = worst_error(replications, cell)
     if worst <= target.value or count >= target.max_replications:
         return count
     growth = min(_MOST_GROWTH, 1.1 * min(worst / target.value, _MOST_GROWTH) ** 2)
     return min(target.max_replications, math.ceil(count * growth))
 
 
-def worst_error(evidence: Evidence, cell: Cell) -> float:
+def worst_error(replications: Replications, cell: Cell) -> float:
     """The largest Monte Carlo error of the metric that `target_mcse` watches."""
-    experiment = evidence.study.experiments[cell.experiment]
-    spec, labels = experiment.spec, evidence.labels(cell)
+    experiment = replications.study.experiments[cell.experiment]
+    spec, labels = experiment.spec, replications.labels(cell)
     assert spec.target_mcse is not None
     default = "bias" if any(target.value for target in spec.truth.values()) else "mean"
     metric = spec.target_mcse.metric or (spec.metrics or [default])[0]
-    rows = [row for label in labels for row in simulated_rows(evidence, cell, label, metric)]
+    rows = [row for label in labels for row in simulated_rows(replications, cell, label, metric)]
     if labels and not rows:
         raise (experiment.place / "target_mcse").error(f"'{metric}' applies to no target in {cell}")
     errors = [

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from mcsim.errors import InputError
 from mcsim.metrics.checks import check_all_found
-from mcsim.metrics.evidence import Evidence
+from mcsim.metrics.definitions import METRICS
+from mcsim.metrics.failures import Failure, find_failures
 from mcsim.metrics.lookup import Lookup, NoResult
 from mcsim.metrics.measure import is_fragile, is_paired, measure, metric_names
-from mcsim.metrics.measures import METRICS
-from mcsim.metrics.troubles import Trouble, find_troubles
+from mcsim.metrics.replications import Replications
 from mcsim.study.cells import Cell
 from mcsim.study.study import Experiment
 
@@ -34,34 +34,35 @@ class Row(NamedTuple):
         return self.cell.experiment if key == "experiment" else getattr(self, key, None)
 
 
-def summarise(evidence: Evidence) -> tuple[list[Row], list[Trouble]]:
+def summarise(replications: Replications) -> tuple[list[Row], list[Failure]]:
     """The rows in the order of cells, estimators, targets and metrics; derived ones last."""
-    rows, troubles, lookup = [], list[Trouble](), Lookup(evidence)
-    for experiment in evidence.study.experiments.values():
+    rows, failures, lookup = [], list[Failure](), Lookup(replications)
+    for experiment in replications.study.experiments.values():
         own, reported = [], dict[str, list[str]]()
         for cell in experiment.cells:
-            for label in evidence.labels(cell):
-                own += simulated_rows(evidence, cell, label)
-                troubles += find_troubles(evidence, cell, label)
-                names = evidence.fits(cell, label).names("estimate", "extra")
+            for label in replications.labels(cell):
+                own += simulated_rows(replications, cell, label)
+                failures += find_failures(replications, cell, label)
+                names = replications.fits(cell, label).names("estimate", "extra")
                 reported[label] = list(dict.fromkeys([*reported.get(label, ()), *names]))
             own += [
-                Row(cell, *key, value, 0.0, 0, 0) for key, value in evidence.theory(cell).items()
+                Row(cell, *key, value, 0.0, 0, 0)
+                for key, value in replications.theory(cell).items()
             ]
         own = _without_phantoms(own)
         check_all_found(experiment, {row[1:4] for row in own}, reported)
         rows += own + _derived(experiment, own, lookup)
-    return rows, troubles
+    return rows, failures
 
 
 def simulated_rows(
-    evidence: Evidence, cell: Cell, label: str, only: str | None = None
+    replications: Replications, cell: Cell, label: str, only: str | None = None
 ) -> list[Row]:
     """One estimator's rows in one cell, for the spec's metrics or `only` one."""
-    experiment, rows = evidence.study.experiments[cell.experiment], []
+    experiment, rows = replications.study.experiments[cell.experiment], []
     spec, reference = experiment.spec, experiment.reference
-    for parameter in evidence.targets(cell, label):
-        if (draws := evidence.draws(cell, label, parameter)) is None:
+    for parameter in replications.targets(cell, label):
+        if (draws := replications.draws(cell, label, parameter)) is None:
             continue
         default = ["bias", "rmse", "mad"] if draws.truth is not None else ["mean", "sd"]
         own = spec.truth[parameter].metrics if parameter in spec.truth else None
@@ -71,7 +72,7 @@ def simulated_rows(
         ):
             if is_paired(metric) and label == reference:
                 continue
-            other = evidence.draws(cell, reference, parameter) if is_paired(metric) else None
+            other = replications.draws(cell, reference, parameter) if is_paired(metric) else None
             if result := measure(metric, draws, other):
                 numbers = result.value, result.mcse, result.n_ok, result.n_failed
                 averages = not is_paired(metric) and METRICS[metric].averages

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from mcsim.metrics.definitions import METRICS, user_metric
 from mcsim.metrics.draws import Draws
 from mcsim.metrics.measure import is_fragile, measure
-from mcsim.metrics.measures import METRICS, user_metric
 from mcsim.metrics.power import corrected_power
 
 rng = np.random.default_rng(0)
