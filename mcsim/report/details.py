@@ -7,7 +7,7 @@ from typing import Any
 from mcsim.comparison import Comparison
 from mcsim.findings import Findings
 from mcsim.metrics.claims import Claim
-from mcsim.metrics.troubles import Trouble
+from mcsim.metrics.failures import Failure
 from mcsim.report.table import Entry, Heading, Line, Table
 from mcsim.report.text import Labels, Text, fixed, format_error
 
@@ -61,7 +61,7 @@ def differences_table(comparison: Comparison, labels: Labels) -> Table:
 
 def troubles_table(findings: Findings, labels: Labels) -> Table:
     """Failed and flagged fits by experiment, estimator and reason, each with its worst cell."""
-    entries, groups = findings.evidence.entries, dict[str, dict[Any, list[Trouble]]]()
+    entries, groups = findings.evidence.entries, dict[str, dict[Any, list[Failure]]]()
     for t in findings.troubles:
         groups.setdefault(t.cell.experiment, {}).setdefault(
             (t.estimator, t.kind, t.reason), []

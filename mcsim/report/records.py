@@ -24,9 +24,7 @@ class Records(NamedTuple):
 def summary(findings: Findings) -> Records:
     keys = cell_columns(findings.study)
     own = ["estimator", "parameter", "metric", "value", "mcse", "n_ok", "n_failed"]
-    return Records(
-        [*keys, *own], [[*cell_values(row.cell, keys), *row[1:-1]] for row in findings.rows]
-    )
+    return Records([*keys, *own], [[*map(row.get, keys), *row[1:8]] for row in findings.rows])
 
 
 def failures(findings: Findings) -> Records:
