@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from estimators.core.errors import suggestion
-from mcsim.data.dataset import Dataset, Source
 from mcsim.data.groups import Groups, Key, group_draws
 from mcsim.data.request import listed
 from mcsim.data.summary import Summary
 from mcsim.errors import InputError
+from mcsim.files.dataset import Dataset, Source
+from mcsim.metrics.definitions import METRICS
 from mcsim.metrics.draws import Measured
 from mcsim.metrics.measure import is_paired, measure, require_metric
-from mcsim.metrics.measures import METRICS
 from mcsim.study.cells import shown
 from mcsim.study.loading import load_plugins
 

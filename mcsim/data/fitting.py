@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from estimators.core.errors import BadArgument, BadData, FitFailure
-from mcsim.data.dataset import Dataset, Source
 from mcsim.data.effects import marginal_effects, sample_means
 from mcsim.data.regression import Regression, estimate
 from mcsim.data.regressions import Regressions
@@ -15,6 +14,7 @@ from mcsim.data.sample import select
 from mcsim.data.sensitivity import missing_table
 from mcsim.data.style import Style
 from mcsim.errors import InputError, RunError
+from mcsim.files.dataset import Dataset, Source
 from mcsim.study.loading import load_plugins
 
 log = logging.getLogger(__name__)

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from estimators.core.fit import Array
-from mcsim.data.dataset import Dataset
+from mcsim.data.names import columns_used
 from mcsim.errors import InputError
+from mcsim.files.dataset import Dataset
 from mcsim.language.evaluate import number
 from mcsim.language.expression import parse
 from mcsim.language.scope import Scope
@@ -110,7 +111,7 @@ def _numbers(data: Dataset, source: Any) -> Array:
     with contextlib.suppress(InputError):  # if no column has this name, it is an expression
         text = f"`{data.column_name(text)}`" if isinstance(source, str) else text
     expression = parse(text)
-    names = data.used(expression.names)
+    names = columns_used(data, expression.names)
     for name in names:
         if data[name].dtype == object:
             row = int(np.argmax(data[name] != ""))

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.core.fit import Array
-from mcsim.data.dataset import Dataset
+from mcsim.data.names import columns_used
 from mcsim.errors import InputError
+from mcsim.files.dataset import Dataset
 from mcsim.language.evaluate import condition, evaluate, is_text, number
 from mcsim.language.expression import Expression, arguments, callee, operands
 from mcsim.language.formula import Levels
@@ -47,7 +48,7 @@ class Sample:
     def scope(self, expressions: Iterable[Expression], rows: Array | None = None) -> Scope:
         """The columns of `expressions`. Lags and row numbers are those of the whole file."""
         at = self.rows if rows is None else rows
-        names = self.data.used(name for expression in expressions for name in expression.names)
+        names = columns_used(self.data, (name for e in expressions for name in e.names))
         calls = {
             "lag": lambda node, _: self.lags[ast.unparse(node)][at],
             "row": lambda *_: at + 1.0,
@@ -115,7 +116,7 @@ def _needs(sample: Sample, expression: Expression, node: ast.AST) -> Iterator[tu
     Missing values are tracked apart from the values, as a comparison would turn them into 0.
     """
     if isinstance(node, ast.Name):
-        for name in sample.data.used([node.id]):
+        for name in columns_used(sample.data, [node.id]):
             yield name, sample.data.missing(name)
     elif isinstance(node, ast.Call) and callee(node) == "lag":
         sample.lags[text := ast.unparse(node)] = _lagged(sample, expression, node)

@@ -9,10 +9,11 @@ import pandas as pd
 
 from estimators import missing_sensitivity
 from estimators.core.fit import Array, Fit
-from mcsim.data.dataset import Dataset
+from mcsim.data.names import columns_used
 from mcsim.data.regression import estimate
 from mcsim.data.sample import select
 from mcsim.errors import InputError
+from mcsim.files.dataset import Dataset
 from mcsim.study.model import Model
 
 
@@ -106,7 +107,9 @@ def _covariates(
     factors = (factor for matrix in model.matrices.values() for factor in matrix.factors)
     outcome = model.columns["y"].names if "y" in model.columns else ()
     names = [
-        n for n in data.used(n for f in factors for n in f.expression.names) if n not in outcome
+        n
+        for n in columns_used(data, (n for f in factors for n in f.expression.names))
+        if n not in outcome
     ]
     for name, pair in levels.items():
         if name not in names or len(pair) != 2:

@@ -11,9 +11,9 @@ from mcsim.data.exhibit import written
 from mcsim.data.groups import Groups, Key
 from mcsim.data.plots import plan_figures
 from mcsim.errors import InputError
+from mcsim.metrics.definitions import METRICS
 from mcsim.metrics.draws import Measured
 from mcsim.metrics.measure import is_fragile
-from mcsim.metrics.measures import METRICS
 from mcsim.report.records import Records
 from mcsim.report.table import Entry, Heading, Line, Table
 from mcsim.report.text import Labels, Text, counted, fixed

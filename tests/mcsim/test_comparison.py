@@ -61,3 +61,19 @@ def test_a_faulty_file_is_refused_before_the_run(tmp_path, content, message):
     with pytest.raises(mcsim.InputError, match=message):
         compare(tmp_path, content)
     assert not (tmp_path / "out").exists()
+
+
+def cell(tmp_path, content, **keys):
+    return compare(tmp_path, content, **keys)._findings.comparisons[0].cells[0]
+
+
+@pytest.mark.parametrize(
+    ("printed", "replications", "outcome"),
+    [("0.0", 160, "confirmed"), ("0.0", 161, "cannot tell"), ("9.0", 161, "differs")],
+)
+def test_a_match_at_under_a_quarter_of_the_replications_tells_nothing(
+    tmp_path, printed, replications, outcome
+):
+    found = cell(tmp_path, f"n,metric,value\n30,bias,{printed}\n", replications=replications)
+    assert found.outcome == outcome
+    assert found.informative == (outcome != "cannot tell")

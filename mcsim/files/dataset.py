@@ -1,10 +1,9 @@
 """A user's table as the named arrays that expressions read."""
 
-import logging
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,9 +14,7 @@ import pandas as pd
 from estimators.core.fit import Array
 from mcsim.errors import InputError
 from mcsim.files.table import find_column, read_table, tidy_frame
-from mcsim.language.maths import CONSTANTS
-
-log = logging.getLogger(__name__)
+from mcsim.notices import notify
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
 
@@ -62,9 +59,9 @@ class Dataset:
                 raise InputError(cause, self.path, lines[0]) from None
             raise
 
-    def used(self, names: Iterable[str]) -> list[str]:
-        """The distinct `names` that stand for columns, and not for constants such as pi."""
-        return [n for n in dict.fromkeys(names) if n in self.frame or n not in CONSTANTS]
+    @property
+    def names(self) -> list[str]:
+        return list(self.frame.columns)
 
     def missing(self, name: str) -> Array:
         values = self[name]
@@ -107,10 +104,9 @@ class Dataset:
         for word in pd.unique(words):
             key = re.sub(r"[\s.]", "", unicodedata.normalize("NFKC", word).casefold())
             if word and (twin := seen.setdefault(key, word)) != word:
-                log.warning(
-                    "Column '%s' has both '%s' (line %d) and '%s' (line %d), which count as "
-                    "different values. Spell them alike if they are one.",
-                    *(name, twin, self.line(int(np.argmax(words == twin)))),
-                    *(word, self.line(int(np.argmax(words == word)))),
+                first, second = (self.line(int(np.argmax(words == w))) for w in (twin, word))
+                notify(
+                    f"Column '{name}' has both '{twin}' (line {first}) and '{word}' (line "
+                    f"{second}), which count as different values. Spell them alike if they are one."
                 )
                 return

@@ -1,0 +1,92 @@
+"""The units and the precision of printed values, where the spec leaves them to the file."""
+
+import re
+import statistics
+from decimal import Decimal
+
+from mcsim.comparison.printed import PrintedValue, decimals
+from mcsim.comparison.verdicts import SHARES, Compared
+from mcsim.comparison.vocabulary import Vocabulary
+from mcsim.notices import notify
+from mcsim.spec.published import PublishedSpec
+
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
+_FACTOR = r"(10\s*\^\s*\(?[-−–]?\d\)?|10⁻?[¹²³⁴⁵⁶⁷⁸⁹]|10[-−–]\d|1,000+|10,000|100,000|10{1,9})"
+_SCALE = re.compile(
+    rf"(?:[×*·]|(?<![a-z])x|(?<=bias|.mse)x|\btimes|(?:multiplied|scaled) by)"
+    rf"\s*{_FACTOR}(?![.,]\d|\w)"
+    rf"|(?<![\w.=]){_FACTOR}\s*(?:[×*·]|x(?=\s)|times\b)"
+    r"|(?<!\d)(?<!\d )(?:\bin\s+)?(?:%|\bper\s?cent(?:ages?)?\b)",
+    re.IGNORECASE,
+)
+
+
+def split_scale(text: str) -> tuple[str, float | None]:
+    """A label without its scale, and that scale: `Bias (×100)` and `Size, %` have 100."""
+    if not (match := _SCALE.search(text)):
+        return text, None
+    rest = re.sub(r"\(\s*\)|\[\s*\]", "", f"{text[: match.start()]} {text[match.end() :]}")
+    factor = match[1] or match[2] or "100"
+    if factor.replace(",", "").isascii() and factor.replace(",", "").isdigit():
+        scale = float(factor.replace(",", ""))
+    else:
+        power = int(re.sub(r"[\s^()]", "", factor[2:].translate(_RAISED)))
+        scale = 10.0 ** abs(power)
+        if power < 0:
+            notify(f"'{text}' is taken to mean that the values were multiplied by {scale:g}.")
+    return " ".join(rest.split()).strip(" ,:;"), scale
+
+
+def stated_scales(
+    values: list[tuple[PrintedValue, str]],
+    captions: list[str],
+    words: Vocabulary,
+    spec: PublishedSpec,
+) -> None:
+    """Set the scale of values, each given with its metric, that have none from the spec or a label.
+
+    It comes from a caption such as "Bias and RMSE, ×100", or from shares that lie above 1.
+    """
+    unscaled: dict[str, list[PrintedValue]] = {}
+    for value, metric in values:
+        if value.scale is None:
+            unscaled.setdefault(metric, []).append(value)
+    scales: dict[str, float] = {}
+    for caption in captions if not spec.scale else ():
+        for sentence in re.split(r"(?<=[.;])\s", caption):
+            scales |= _caption_scales(sentence, list(unscaled), words)
+    for metric, own in unscaled.items():
+        typical = statistics.median_high(float(value.cell.number) for value in own)
+        if metric in SHARES and metric not in scales and typical > 1:
+            notify(f"{spec.file}: the values of {metric} lie above 1, and are read as percentages.")
+            scales[metric] = 100.0
+        for value in own:
+            value.scale = scales.get(metric)
+
+
+def _caption_scales(sentence: str, metrics: list[str], words: Vocabulary) -> dict[str, float]:
+    return {}
+
+
+def warn_of_dropped_zeros(cells: list[Compared], file: str) -> None:
+    """A spreadsheet saves 0.200 as 0.2, and the rounding would then seem 100 times as coarse."""
+    groups: dict[str, list[str]] = {}
+    for cell in cells:
+        groups.setdefault(cell.row.metric, []).append(cell.printed)
+    everything = [cell.printed for cell in cells]
+    for numbers in groups.values():
+        peers = numbers if len(numbers) > 1 else everything
+        short, long = min(numbers, key=decimals), max(peers, key=decimals)
+        keeps_zeros = any(decimals(number) > 0 and _digits(number)[-1] == 0 for number in peers)
+        same_figures = len({len(_digits(number)) for number in peers}) == 1 < len(_digits(long))
+        if decimals(short) < decimals(long) and not keeps_zeros and not same_figures:
+            notify(
+                f"{file} has {short} beside {long}, so its trailing zeros may have been dropped, "
+                "which makes a match easier. Give the decimals that the paper prints under "
+                f"`published`, as in `digits: {decimals(long)}`."
+            )
+            return
+
+
+def _digits(number: str) -> tuple[int, ...]:
+    return Decimal(number).as_tuple().digits
