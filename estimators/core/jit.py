@@ -11,6 +11,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
+from numba.core.sigutils import normalize_signature
 
 from estimators.core.source import closure
 
@@ -29,18 +32,34 @@ def scalar(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     # numba's cache misses edits to a callee in another file, so the folder's name covers those.
+    source = Path(function.__code__.co_filename)
     config = cast(Any, numba.config)
     before = config.CACHE_DIR
-    config.CACHE_DIR = str(_cache_root() / _digest(Path(function.__code__.co_filename)))
+    config.CACHE_DIR = str(_cache_root() / _processor() / _digest(source))
     try:
         options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
         compiled = numba.njit(cache=True, **options)(function)
     finally:
         config.CACHE_DIR = before
     if cache := getattr(compiled, "_cache", None):
-        cache.load_overload = _forgiving(cache.load_overload, cache)
+        cache.load_overload = _forgiving(functools.partial(_load, cache), cache)
         cache.save_overload = _forgiving(cache.save_overload, cache)
     return cast(Function, compiled)
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """Stored machine code for a signature, or None.
+
+    numba's own `load_overload` first imports its whole compiler, which takes longer than a small
+    study. Running stored code needs only the memory allocator, unless it hashes strings: no
+    kernel may.
+    """
+    rtsys.initialize(context)
+    found = cache._load_overload(signature, context)
+    # Two processes that save two signatures at once can leave one's code under the other's name.
+    if found is not None and found.signature.args != tuple(normalize_signature(signature)[0]):
+        return None
+    return found
 
 
 def _forgiving(use: Callable[..., Any], cache: Any) -> Callable[..., Any]:
@@ -58,6 +77,18 @@ def _forgiving(use: Callable[..., Any], cache: Any) -> Callable[..., Any]:
 
 
 @functools.cache
+def _processor() -> str:
+    """A name for the kind of CPU that code is compiled for.
+
+    numba saves without a lock, so unlike machines that shared a folder could load each other's
+    instructions.
+    """
+    triple, name, features = cpu_target.target_context.codegen().magic_tuple()
+    kind = f"{triple} {name} {features} {numba.__version__}"
+    return f"{name or 'generic'}-{hashlib.sha256(kind.encode()).hexdigest()[:8]}"
+
+
+@functools.cache
 def _cache_root() -> Path:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("mcsim"))
     try:
@@ -71,4 +102,9 @@ def _cache_root() -> Path:
 @functools.cache
 def _digest(path: Path) -> str:
     """A hash of a module and of the modules of this package that it imports."""
-    return hashlib.sha256(b"".join(map(Path.read_bytes, closure(path)))).hexdigest()[:16]
+    return hashlib.sha256(b"".join(map(_content, closure(path)))).hexdigest()[:16]
+
+
+@functools.cache
+def _content(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()

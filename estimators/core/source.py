@@ -11,8 +11,11 @@ _IMPORT = re.compile(r"^\s*from (estimators[\w.]*) import (.*)", re.MULTILINE)
 def closure(path: Path) -> list[Path]:
     """`path` and the modules of this package that it imports, directly or not."""
     files = [path]
+    seen = {path}
     for file in files:
-        files += [other for other in _imports(file) if other not in files]
+        unseen = [other for other in _imports(file) if other not in seen]
+        files += unseen
+        seen.update(unseen)
     return files
 
 

@@ -12,8 +12,6 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numpy.polynomial import chebyshev
-from scipy.special import erfcx
 
 from estimators.core.jit import scalar
 
@@ -90,11 +88,13 @@ def _density(u: float) -> float:
 def polynomial(coefficients: Any) -> Any:
     """A polynomial (lowest power first) for kernels to call, written out by Estrin's scheme.
 
-    A loop over the coefficients would keep the loop around it from vectorising.
+    A loop over the coefficients would keep the loop around it from vectorising. Coefficients that
+    are costly to derive come as a function, which is called only when a kernel is compiled.
     """
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        terms = [context.get_constant(types.float64, float(c)) for c in coefficients]
+        values = coefficients() if callable(coefficients) else coefficients
+        terms = [context.get_constant(types.float64, float(c)) for c in values]
         power, fused = args[0], ("contract",)
         while len(terms) > 1:
             pairs = [
@@ -109,6 +109,8 @@ def polynomial(coefficients: Any) -> Any:
 
 def _mills_coefficients(degree: int) -> Any:
     """Interpolate (a + pivot) mills(a) at Chebyshev points of t = (a - pivot)/(a + pivot)."""
+    from numpy.polynomial import chebyshev
+    from scipy.special import erfcx
 
     def target(t: Any) -> Any:
         a = _PIVOT * (1 + t) / (1 - t)
@@ -136,4 +138,4 @@ _from_bits = _reinterpret(types.int64, types.float64)
 _to_bits = _reinterpret(types.float64, types.int64)
 _exp_series = polynomial([1 / math.factorial(j) for j in range(14)])  # Taylor, |r| <= ln(2)/2
 _atanh_series = polynomial([2 / (2 * j + 1) for j in range(10)])  # Taylor in s², |s| <= 0.172
-_mills_series = polynomial(_mills_coefficients(21))
+_mills_series = polynomial(lambda: _mills_coefficients(21))

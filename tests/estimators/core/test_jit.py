@@ -29,10 +29,10 @@ def package(tmp_path):
     return root
 
 
-def value_and_cache_hits(package: Path, cache: Path):
-    settings = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": package.parent, "TMPDIR": package.parent}
+def value_and_cache_hits(package: Path, cache: Path, call: str = CALL, **settings):
+    settings |= {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": package.parent, "TMPDIR": package.parent}
     return subprocess.run(
-        [sys.executable, "-B", "-c", CALL],
+        [sys.executable, "-B", "-c", call],
         cwd=package.parent,
         env=os.environ | {key: str(path) for key, path in settings.items()},
         capture_output=True,
@@ -52,3 +52,18 @@ def test_code_is_reused_until_a_callee_two_files_away_is_edited(package, tmp_pat
 
 def test_an_unusable_cache_folder_does_not_stop_a_kernel(package):
     assert value_and_cache_hits(package, package / "leaf.py" / "cache") == ["20.0", "0"]
+
+
+def test_unlike_processors_share_no_folder(package, tmp_path):
+    cache = tmp_path / "cache"
+    value_and_cache_hits(package, cache, "import estimators.leaf")
+    value_and_cache_hits(package, cache, "import estimators.leaf", NUMBA_CPU_NAME="generic")
+    assert len(list(cache.iterdir())) == 2
+
+
+def test_code_saved_under_another_signature_is_not_run(package, tmp_path):
+    cache, call = tmp_path / "cache", "from estimators.leaf import leaf; print(leaf(1), leaf(1.5))"
+    assert value_and_cache_hits(package, cache, call) == ["2", "2.5"]
+    for_integers, for_floats = sorted(cache.rglob("*.nbc"))
+    for_floats.write_bytes(for_integers.read_bytes())
+    assert value_and_cache_hits(package, cache, call) == ["2", "2.5"]
