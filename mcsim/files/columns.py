@@ -12,10 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcsim.errors import InputError
-from mcsim.files.numbers import NO_NUMBER, decimal_marks, is_number, plain_number
-
-MISSING = (".", "NA", "N/A", "n/a", "#N/A")
-"""Cells that mean "no value" in a column of words as well."""
+from mcsim.files.codes import MissingCodes
+from mcsim.files.numbers import NO_NUMBER, UNSAVED, decimal_marks, is_number, plain_number
 
 _PLAIN = r"^-?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 _GROUPED = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
@@ -27,7 +25,7 @@ def convert(
     path: Path | None,
     as_text: bool,
     decimal: str | None,
-    missing: Sequence[str],
+    codes: MissingCodes,
     words: Sequence[str],
     usual: str | None = ".",
 ) -> pd.DataFrame:
@@ -37,13 +35,14 @@ def convert(
     that is mostly numbers but cannot be read stays text, and `attrs["unread"]` holds the cause
     and line under its name: it is an error only for someone who uses the column.
     """
-    columns = {name: _Column(name, cells[name], missing or MISSING) for name in cells}
+    columns = {name: _Column(name, cells[name], codes) for name in cells}
     ready = {name: columns.pop(name).words() for name in dict.fromkeys(words)}
     seen = {mark for column in columns.values() if column.numeric for mark in column.marks} - {"?"}
     shared = decimal or (seen.pop() if len(seen) == 1 else None)
     unread = {}
     for name, column in columns.items():
         try:
+            column.require_saved()
             mark = decimal or column.decimal(shared, usual)
             ready[name] = column.printed(mark) if as_text else column.values(mark)
         except InputError as error:
@@ -51,7 +50,7 @@ def convert(
                 raise InputError(error.cause, path, error.line) from None
             ready[name], unread[name] = column.words(), (error.cause, error.line)
     frame = pd.DataFrame({name: ready[name] for name in cells}, index=cells.index)
-    frame.attrs["unread"] = unread
+    frame.attrs = {"unread": unread, "text": list(words)}
     return frame
 
 
@@ -66,13 +65,12 @@ class _Column:
 
     name: str
     cells: pd.Series
-    missing: Sequence[str]
+    codes: MissingCodes
     plain: pd.Series = field(init=False)
     others: pd.Series = field(init=False)
 
     def __post_init__(self) -> None:
-        cells = self.cells.fillna("").str.strip()
-        self.cells = cells = cells.mask(cells.isin(self.missing), "")
+        self.cells = cells = self.codes.blank_text(self.cells.fillna("").str.strip())
         self.plain = cells.str.match(_PLAIN).astype(bool)
         self.others = cells[~self.plain].value_counts(sort=False).drop("", errors="ignore")
 
@@ -99,6 +97,12 @@ class _Column:
             grouped = cells.str.match(_GROUPED).astype(bool)
             examples += [*cells[grouped].iloc[:1], *cells[~grouped].iloc[:1]]
         return decimal_marks([*examples, *self.others.index.tolist()])
+
+    def require_saved(self) -> None:
+        for cell in self.others.index.tolist():
+            if cell.startswith(UNSAVED):
+                fix = "Open the workbook in a spreadsheet and save it again."
+                raise self._error(cell, f"is a formula whose value was not saved. {fix}")
 
     def decimal(self, shared: str | None, usual: str | None) -> str:
         if not self.numeric:
@@ -131,14 +135,16 @@ class _Column:
                 fix = "Correct it, name it with --missing, or read the column as words with --text."
                 raise self._error(cell, f"is not a number{under}. {fix}")
         text = self.printed(mark, NO_NUMBER)
-        if text.str.len().max() > 15 and text.str.match(r"^\d*$").all():
-            return self.words()  # identifiers, which floats would merge
-        text = pa.array(text.mask(text == ""))
+        strings = pa.array(text.mask(text == ""))
         try:
-            numbers = pc.cast(text, pa.int64())
+            numbers = pc.cast(strings, pa.int64())
         except pa.ArrowInvalid:
-            numbers = pc.cast(text, pa.float64())
-        return pd.Series(np.array(numbers.to_numpy(zero_copy_only=False)), self.cells.index)
+            numbers = pc.cast(strings, pa.float64())
+        values = pd.Series(np.array(numbers.to_numpy(zero_copy_only=False)), self.cells.index)
+        whole = text.str.len().max() > 15 and text.str.match(r"^\d*$").all()
+        if whole and values.nunique() < text[text != ""].nunique():
+            return self.words()  # identifiers, which floats would merge
+        return self.codes.blank_numbers(values)
 
     def printed(self, mark: str, gaps: frozenset[str] = NO_NUMBER - {"null", "none"}) -> pd.Series:
         spelled = {
@@ -152,7 +158,7 @@ class _Column:
 
     def words(self) -> pd.Series:
         words = self._replaced({cell: tidy(cell) for cell in self.others.index})
-        return words.astype(object).where(words != "", None)
+        return self.codes.blank_labels(words.astype(object).where(words != "", None))
 
     def _unusual(self, mark: str) -> list[str]:
         """The distinct cells that are not plain numbers with this decimal mark."""
@@ -172,4 +178,5 @@ class _Column:
 
     def _error(self, cell: str, cause: str) -> InputError:
         line = int(self.cells.index[self._position(cell)])
-        return InputError(f"'{cell[:60]}' in column '{self.name}' {cause}", line=line)
+        shown = cell.removeprefix(UNSAVED)[:60]
+        return InputError(f"'{shown}' in column '{self.name}' {cause}", line=line)

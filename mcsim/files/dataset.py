@@ -11,12 +11,17 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError
+from mcsim.files.codes import suspected_code
+from mcsim.files.doubts import Doubt, doubt
 from mcsim.files.table import find_column, read_table, tidy_frame
 from mcsim.notices import notify
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Mapping[str, Any]
+
+_READING = ("encoding", "separator", "decimal", "header", "sheet", "missing", "text", "limit")
 
 
 @dataclass
@@ -31,6 +36,8 @@ class Dataset:
     def of(cls, source: Source, reading: Mapping[str, Any] | None = None) -> "Dataset":
         """`source` is a file or a table in memory; `reading` has options of `read_table`."""
         options = dict(reading or {})
+        for key in options.keys() - set(_READING):
+            raise InputError(f"'{key}' is no option for reading. {suggestion(key, _READING)}")
         if isinstance(source, str | os.PathLike):
             return cls(read_table(Path(source), **options), Path(source))
         try:
@@ -75,6 +82,23 @@ class Dataset:
         kind = self.frame[self.column_name(name)].dtype
         return list(map(str, kind.categories)) if isinstance(kind, pd.CategoricalDtype) else []
 
+    def labels(self, name: str) -> Array:
+        """A column that is used as labels: dates and long identifiers are words here."""
+        name = self.column_name(name)
+        column = self.frame[name]
+        if dates := self.frame.attrs.get("dates", {}).get(name):
+            return _words(column.map(dates))
+        if name not in self.frame.attrs["unread"] and (_is_long(column) or not _is_numeric(column)):
+            return self._checked_words(name)
+        return self[name]
+
+    def require_factor(self, name: str) -> None:
+        """Refuse a column as a factor if it seems to be numbers that could not be read."""
+        found = self._doubt(self.column_name(name))
+        if found and found.grave:
+            line = self.line(int(np.argmax(_words(self.frame[self.column_name(name)]) == found.word)))
+            raise InputError(found.cause, self.path, line)
+
     def changed(self, columns: Mapping[str, Array]) -> "Dataset":
         """The same table with other values in some columns."""
         return replace(self, _arrays=self._arrays | dict(columns))
@@ -92,10 +116,27 @@ class Dataset:
         if problem := self.frame.attrs["unread"].get(name):
             raise InputError(problem[0], self.path, problem[1])
         column = self.frame[name]
-        long_ids = column.dtype.kind in "iu" and (column.abs() > 2**53).any()  # floats merge them
-        if column.dtype.kind in "biuf" and not long_ids:
-            return column.to_numpy(float, na_value=np.nan)
-        words = column.astype(object).map(str).where(column.notna(), "").to_numpy(object)
+        if not _is_numeric(column):
+            if found := self._doubt(name):
+                notify(f"{found.cause[0].upper()}{found.cause[1:]}")
+            return self._checked_words(name)
+        values = column.to_numpy(float, na_value=np.nan)
+        if (code := suspected_code(values)) is not None:
+            notify(
+                f"Column '{name}' has {code:.15g} on line {self.line(int(np.argmax(values == code)))}, "
+                "which is read as a number. If it stands for no value, name it with --missing."
+            )
+        return values
+
+    def _doubt(self, name: str) -> Doubt | None:
+        column, attrs = self.frame[name], self.frame.attrs
+        declared = name in attrs["text"] or isinstance(column.dtype, pd.CategoricalDtype)
+        if declared or name in attrs["unread"] or _is_numeric(column):
+            return None
+        return doubt(name, [word for word in pd.unique(_words(column)) if word])
+
+    def _checked_words(self, name: str) -> Array:
+        words = _words(self.frame[name])
         self._warn_of_twins(name, words)
         return words
 
@@ -110,3 +151,18 @@ class Dataset:
                     f"{second}), which count as different values. Spell them alike if they are one."
                 )
                 return
+
+
+def _is_long(column: pd.Series) -> bool:
+    return column.dtype.kind in "iu" and bool((column.abs() >= 10**15).any())
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    """Long identifiers are not, if floats would merge some of them."""
+    if _is_long(column):
+        return bool(column.astype(float).nunique() == column.nunique())
+    return column.dtype.kind in "biuf"
+
+
+def _words(column: pd.Series) -> Array:
+    return column.astype(object).map(str).where(column.notna(), "").to_numpy(object)

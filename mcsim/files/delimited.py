@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mcsim.errors import InputError
-from mcsim.files.layout import SAMPLE, Row
+from mcsim.files.rows import SAMPLE, Row
 from mcsim.files.numbers import is_number
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

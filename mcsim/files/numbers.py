@@ -6,9 +6,13 @@ from collections.abc import Iterable
 # Cells that mean "no value" among numbers, in lower case. `.a` to `.z` are Stata's.
 NO_NUMBER = frozenset(
     {"", ".", "..", "-", "--", "−", "–", "—", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null"}
+    | {":", "...", "…", "#na"}
     | {"none", "#n/a", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
     | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}
 )
+
+UNSAVED = "\ufffc"
+"""Leads the text of a workbook's formula whose value was not saved."""
 
 _ASCII = str.maketrans(
     dict.fromkeys("−–‐‑‒﹣", "-")

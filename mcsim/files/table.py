@@ -1,26 +1,24 @@
-"""Reading a table from a CSV, Stata, Excel or Parquet file."""
+"""Reading a table from a file of any format."""
 
-import contextlib
-import io
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
+from mcsim.files.archives import open_file
+from mcsim.files.codes import MissingCodes
 from mcsim.files.columns import convert, tidy
 from mcsim.files.delimited import split_rows
-from mcsim.files.layout import distinct, find_table, without_total
-from mcsim.files.text import decode, read_bytes
+from mcsim.files.formats import EXCEL, SPREADSHEET, TEXT
+from mcsim.files.rows import distinct, find_table
+from mcsim.files.text import decode
+from mcsim.files.totals import without_totals
+from mcsim.files.typed import read_typed
+from mcsim.files.workbook import sheet_rows
 
 _DECIMALS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx or CSV.",
-    b"\x1f\x8b": "a compressed file. Unpack it, and save R data as CSV or Parquet.",
-    b"$FL2": "an SPSS file. Save it as CSV, Stata or Excel.",
-}
 
 
 def read_table(
@@ -36,49 +34,40 @@ def read_table(
     text: Sequence[str] = (),
     limit: int | None = None,
 ) -> pd.DataFrame:
-    """The file's table, indexed by line number (in Stata and Parquet files, by row from 1).
+    """The file's table, indexed by line number, or by row from 1 in a format that has no lines.
 
     Args:
         as_text: Give every cell as a trimmed string, "" if missing. Numbers get an ASCII minus
             and a decimal point, and keep their printed digits.
-        encoding, separator, decimal, header, sheet: Each is detected unless it is given.
+        encoding, separator, decimal, header: Each is detected unless it is given.
+        sheet: Which of several tables: a sheet, a file in an archive or an R data frame.
         missing: Cells that stand for a missing value, such as "-99".
         text: Columns to keep as words, though they look like numbers.
         limit: The largest file to read, in bytes.
 
     Returns:
-        A frame whose `attrs["unread"]` has the cause and line for each column of numbers that a
-        bad cell kept as text, and whose `attrs["labels"]` has a Stata file's value labels.
+        A frame whose `attrs` have, by column: under "unread" the cause and line where a bad cell
+        kept numbers as text, and under "labels" and "dates" what its numbers stand for.
     """
-    path = Path(path)
-    decimal, content, suffix = _mark(decimal), read_bytes(path, limit), path.suffix.lower()
-    for start, kind in _UNSUPPORTED.items():
-        if content.startswith(start):
-            raise InputError(f"this is {kind}", path)
-    if not content:
-        raise InputError("it is empty", path)
-    if suffix == ".dta" or content.startswith(b"<stata_dta>"):
-        with _reading("a Stata", path):
-            frame = _stata(content)
-    elif suffix in (".parquet", ".pq") or content[:4] == content[-4:] == b"PAR1":
-        with _reading("a Parquet", path):
-            frame = pd.read_parquet(io.BytesIO(content))
+    path, decimal = Path(path), decimal_mark(decimal)
+    file = open_file(path, limit, sheet)
+    rows: Iterable[tuple[int, list[str]]]
+    if file.format == TEXT:
+        rows, separator = split_rows(decode(file.content, path, encoding), path, separator)
+    elif file.format in (EXCEL, SPREADSHEET):
+        rows = sheet_rows(file, path, as_text, decimal)
     else:
-        if content.startswith(b"PK\x03\x04"):
-            from mcsim.files.workbook import sheet_rows  # openpyxl is slow to import
-
-            with _reading("an Excel", path):
-                rows: Iterable = sheet_rows(content, path, sheet, as_text, decimal)
-        else:
-            rows, separator = split_rows(decode(content, path, encoding), path, separator)
-        # A printed value's note, in the last column, is often left off with its separator.
-        cells = find_table(rows, path, header, short=int(as_text))
-        cells = cells if as_text else without_total(cells, path)
-        usual = None if separator == ";" else "."
-        words = [find_column(name, cells.columns, path) for name in text]
-        frame = convert(cells, path, as_text, decimal, missing, words, usual)
-        return frame.astype(object) if as_text else frame
-    return tidy_frame(frame, path, as_text=as_text, decimal=decimal, missing=missing, text=text)
+        frame = read_typed(file, path, encoding)
+        return tidy_frame(frame, path, as_text=as_text, decimal=decimal, missing=missing, text=text)
+    # A printed value's note, in the last column, is often left off with its separator.
+    cells = find_table(rows, path, header, short=int(as_text))
+    if not as_text:
+        cells = without_totals(cells, path)
+    usual = None if separator == ";" else "."
+    codes, words = MissingCodes(missing), _columns(text, cells, path)
+    frame = convert(cells, path, as_text, decimal, codes, words, usual)
+    codes.warn_of_unused(path)
+    return frame.astype(object) if as_text else frame
 
 
 def tidy_frame(
@@ -91,30 +80,31 @@ def tidy_frame(
     text: Sequence[str] = (),
 ) -> pd.DataFrame:
     """A frame whose columns already have types, in the form that `read_table` gives."""
-    labels = frame.attrs.get("labels", {})
+    meanings = {key: frame.attrs.get(key, {}) for key in ("labels", "dates")}
     named = [name for name in frame.index.names if name is not None and name not in frame]
     frame = frame.reset_index(named) if named else frame.copy(deep=False)
+    frame.attrs = {}
     frame.columns = distinct([tidy(str(name)) for name in frame.columns], path)
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     if frame.empty:
         raise InputError("the table has no rows", path)
-    words = [find_column(name, frame.columns, path) for name in text]
-    strings = [
-        name
-        for name, kind in frame.dtypes.items()
-        if as_text or name in words or pd.api.types.is_string_dtype(kind)
-    ]
-    cells = frame[strings].astype("string[pyarrow]")
-    converted = convert(cells, path, as_text, _mark(decimal), missing, words)
+    codes, words = MissingCodes(missing), _columns(text, frame, path)
+    cells = pd.DataFrame(index=frame.index)
+    for name, kind in frame.dtypes.items():
+        if as_text or name in words or pd.api.types.is_string_dtype(kind):
+            cells[name] = _as_text(frame[name], path)
+    converted = convert(cells, path, as_text, decimal_mark(decimal), codes, words)
     if as_text:
         return converted.astype(object)
-    codes = pd.to_numeric(pd.Series(missing, dtype=object), errors="coerce").dropna().tolist()
-    for name in frame:
+    for name, kind in frame.dtypes.items():
         if name in converted:
             frame[name] = converted[name]
-        elif codes and frame[name].dtype.kind in "iuf":
-            frame[name] = frame[name].mask(frame[name].isin(codes))
-    frame.attrs = {"unread": converted.attrs["unread"], "labels": labels}
+        elif isinstance(kind, pd.CategoricalDtype):
+            frame[name] = codes.blank_labels(frame[name])
+        elif kind.kind in "iuf":
+            frame[name] = codes.blank_numbers(frame[name])
+    codes.warn_of_unused(path)
+    frame.attrs = {"unread": converted.attrs["unread"], "text": words, **meanings}
     return frame
 
 
@@ -128,34 +118,19 @@ def find_column(name: str, columns: Iterable[str], path: Path | None = None) -> 
     raise InputError(f"there is no column '{name}'. {suggestion(name, columns)}", path)
 
 
-def _mark(decimal: str | None) -> str | None:
+def decimal_mark(decimal: str | None) -> str | None:
     if decimal not in _DECIMALS:
         raise InputError(f"the decimal mark is 'point' or 'comma', not '{decimal}'")
     return _DECIMALS[decimal]
 
 
-def _stata(content: bytes) -> pd.DataFrame:
-    """Labelled values stay numbers, as they are in Stata."""
-    with warnings.catch_warnings(), pd.read_stata(io.BytesIO(content), iterator=True) as reader:
-        warnings.simplefilter("ignore")
-        frame = reader.read(convert_categoricals=False)
-        sets = reader.value_labels()
-        # pandas has no public way to tell which variable uses which set of labels.
-        used = zip(frame.columns, getattr(reader, "_lbllist", frame.columns), strict=False)
-    frame.attrs["labels"] = {
-        name: {int(code): tidy(label) for code, label in sets[key].items()}
-        for name, key in used
-        if key in sets
-    }
-    return frame
+def _columns(names: Sequence[str], frame: pd.DataFrame, path: Path | None) -> list[str]:
+    listed = [names] if isinstance(names, str) else names
+    return [find_column(name, frame.columns, path) for name in listed]
 
 
-@contextlib.contextmanager
-def _reading(kind: str, path: Path) -> Iterator[None]:
+def _as_text(column: pd.Series, path: Path | None) -> pd.Series:
     try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # each library has its own ways to fail on a damaged file
-        cause = str(error).partition("\n")[0][:100]
-        raise InputError(f"this is not {kind} file, or it is damaged ({cause})", path) from None
+        return column.astype("string[pyarrow]")
+    except (ValueError, TypeError):
+        raise InputError(f"column '{column.name}' holds neither numbers nor text", path) from None

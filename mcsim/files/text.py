@@ -1,14 +1,12 @@
 """Decoding a text file, whichever editor or spreadsheet saved it."""
 
 import codecs
-import logging
 import re
 import unicodedata
 from pathlib import Path
 
 from mcsim.errors import InputError
-
-log = logging.getLogger(__name__)
+from mcsim.notices import notify
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -98,7 +96,5 @@ def _windows_text(content: bytes, path: Path, line: int) -> str:
     if re.search(rb"[\xc2\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]", content):
         cause = "the file is UTF-8, but this line has a character in another encoding"
         raise InputError(f"{cause}. Type it again and save the file as UTF-8.", path, line)
-    log.warning(
-        "%s is not UTF-8; read as Windows-1252, which gives %s on line %d.", path, shown, line
-    )
+    notify(f"{path.name} is not UTF-8; read as Windows-1252, which gives {shown} on line {line}.")
     return text

@@ -1,7 +1,6 @@
 """Finding the table among a file's rows: a title above it, empty rows, notes below it."""
 
 import itertools
-import logging
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -11,8 +10,7 @@ import pyarrow as pa
 
 from mcsim.errors import InputError
 from mcsim.files.numbers import is_number
-
-log = logging.getLogger(__name__)
+from mcsim.notices import notify
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
@@ -48,7 +46,7 @@ def find_table(rows: Iterable[Row], path: Path, header: int | None, short: int =
     ):
         names.insert(0, "")  # R's write.table gives the row numbers no cell in the header
     if start:
-        log.warning("%s: took line %d for the column names and skipped what is above.", path, line)
+        notify(f"{path.name}: took line {line} for the column names and skipped what is above.")
     rest = sample[start + 1 :]
     if below and all(re.fullmatch(r"\s*(:?[-=]{3,}:?)?\s*", cell) for cell in below[0]):
         rest = rest[1:]  # a rule under the names, as in Markdown
@@ -68,16 +66,6 @@ def find_table(rows: Iterable[Row], path: Path, header: int | None, short: int =
     return frame.set_axis(pd.Index(lines))
 
 
-def without_total(cells: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """The table less a last row of totals, which would pass for an observation."""
-    for name, cell in cells.iloc[-1].items():
-        total = re.fullmatch(r"\s*(grand )?totals?:?\s*", cell, re.IGNORECASE)
-        if total and len(cells) > 1 and (cells[name] == cell).sum() == 1:
-            log.warning("%s: skipped line %d as a row of totals.", path, cells.index[-1])
-            return cells.iloc[:-1]
-    return cells
-
-
 def distinct(names: list[str], path: Path | None, line: int | None = None) -> list[str]:
     """`names`, once it is clear that none repeats."""
     seen = set()
@@ -94,15 +82,32 @@ def _header_position(rows: list[list[str]]) -> int:
     counts = [sum(1 for cell in row if cell.strip()) for row in rows]
     usual = max(sorted(counts)[len(counts) * 3 // 4], min(2, max(counts)))
     position = next(j for j, count in enumerate(counts) if count >= usual)
-    numeric = [any(is_number(cell.strip()) for cell in row) for row in rows[: position + 2]]
-    if position and numeric[position] and not numeric[position - 1]:
-        # Names with gaps: R and pandas leave the column of row labels unnamed.
-        above = position - 1
-        if counts[above] >= max(2, usual / 2) or not rows[above][0].strip():
+    numeric = [any(is_number(cell.strip()) for cell in row) for row in rows]
+    # R and pandas leave the columns of row labels unnamed, so the names may be fewer than the
+    # cells of a row. The first rows of data may be sparse too, as those of a lag are.
+    for above in range(position):
+        data_follows = numeric[above + 1] or not any(numeric)
+        if data_follows and _labels_unnamed(rows[above], _width(rows[position])):
             return above
-    if rows[position][0].startswith("# ") and numeric[position + 1 :] == [False]:
+    if numeric[position] and False in numeric[:position]:
+        above = max(j for j in range(position) if not numeric[j])
+        if counts[above] >= max(2, usual / 2) or (
+            above == position - 1 and not rows[above][0].strip()
+        ):
+            return above
+    if rows[position][0].startswith("# ") and numeric[position + 1 : position + 2] == [False]:
         return position + 1 + _header_position(rows[position + 1 :])
     return position
+
+
+def _width(row: list[str]) -> int:
+    return max(j for j, cell in enumerate(row, 1) if cell.strip())
+
+
+def _labels_unnamed(row: list[str], width: int) -> bool:
+    """Whether a row is empty at the left, and full from there to the table's width."""
+    filled = [bool(cell.strip()) for cell in row[:width]]
+    return len(filled) == width and filled == sorted(filled) and filled[0] < filled[-1]
 
 
 def _body(rows: Iterator[Row], names: list[str], short: int, path: Path) -> Iterator[Row]:
@@ -138,6 +143,4 @@ def _body(rows: Iterator[Row], names: list[str], short: int, path: Path) -> Iter
         yield row if len(cells) == width else fitted(line, cells)
     if notes:
         line, cells = notes[0]
-        log.warning(
-            "%s: skipped the text below the table, from line %d ('%.40s').", path, line, cells[0]
-        )
+        notify(f"{path.name}: skipped the text below the table, from line {line} ('{cells[0]:.40}').")
