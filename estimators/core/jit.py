@@ -19,15 +19,30 @@ from estimators.core.source import closure
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_REORDERED, _AS_WRITTEN = {"reassoc", "contract", "nsz"}, {"contract"}
+
 
 def kernel(function: Function) -> Function:
     """Compile a loop over rows. Sums may be reordered so that they vectorise; NaN is honoured."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, fastmath=_REORDERED, _nrt=True)
 
 
 def scalar(function: Function) -> Function:
     """Compile a function of numbers that is inlined into kernels, its arithmetic as written."""
-    return _compile(function, fastmath={"contract"}, forceinline=True)
+    return _compile(function, fastmath=_AS_WRITTEN, forceinline=True, _nrt=True)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that neither makes nor returns an array, and so counts no references.
+
+    Counting takes atomic instructions at every call and slice, which outweigh a short loop.
+    """
+    return _compile(function, fastmath=_REORDERED, _nrt=False)
+
+
+def lean_scalar(function: Function) -> Function:
+    """A `scalar` that works on given arrays, like a `lean_kernel`."""
+    return _compile(function, fastmath=_AS_WRITTEN, forceinline=True, _nrt=False)
 
 
 def _compile(function: Function, **options: Any) -> Function:

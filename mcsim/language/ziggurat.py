@@ -1,0 +1,98 @@
+"""NumPy's normal draws from an SFC64 stream, number for number, at a fraction of the cost.
+
+NumPy reaches the bit generator through a function pointer for every draw. Here the generator
+(Doty-Humphrey's SFC64) and the ziggurat (Marsaglia and Tsang, 2000) are one loop, with the state
+in registers. The layers are NumPy's own tables, as numba ships them.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba.np.random import _constants as tables
+from numpy.random import SFC64, Generator
+
+from estimators.core.fit import Array
+from estimators.core.jit import lean_scalar
+
+# Indexed by a draw's lowest nine bits: eight pick the layer, and the ninth is the sign.
+_WIDTH = np.concatenate((tables.wi_double, -tables.wi_double))
+_INSIDE = tables.ki_double.astype(np.int64)
+_HEIGHT = tables.fi_double
+_TAIL, _PER_TAIL = tables.ziggurat_nor_r, tables.ziggurat_nor_inv_r
+
+
+def fill_normal(rng: Generator, mean: float, sd: float, out: Array) -> None:
+    """Fill the vector `out` with mean + sd × `rng.standard_normal`, and advance `rng` alike."""
+    if not isinstance(rng.bit_generator, SFC64):
+        out[:] = rng.normal(mean, sd, len(out))
+        return
+    state = rng.bit_generator.state
+    _fill(state["state"]["state"], mean, sd, out)
+    rng.bit_generator.state = state
+
+
+@lean_scalar
+def _fill(state: Array, mean: float, sd: float, out: Array) -> None:
+    done = 0
+    while done < len(out):
+        count, bits = _while_inside(state, mean, sd, out[done:])
+        done += count
+        if done < len(out):
+            accepted, x = _at_the_edge(state, bits)
+            if accepted:
+                out[done] = mean + sd * x
+                done += 1
+
+
+@lean_scalar
+def _while_inside(state: Array, mean: float, sd: float, out: Array) -> tuple[int, int]:
+    """Draw until a point misses its layer's rectangle: how many were drawn, and its bits.
+
+    This loop makes 99% of the draws. It calls nothing, so that the state stays in registers.
+    """
+    a, b, c, steps = state[0], state[1], state[2], state[3]
+    count, bits = len(out), 0
+    for i in range(len(out)):
+        bits, a, b, c, steps = _step(a, b, c, steps)
+        if _size(bits) >= _INSIDE[bits & 0xFF]:
+            count = i
+            break
+        out[i] = mean + sd * (_size(bits) * _WIDTH[bits & 0x1FF])
+    state[0], state[1], state[2], state[3] = a, b, c, steps
+    return count, bits
+
+
+@lean_scalar
+def _at_the_edge(state: Array, bits: int) -> tuple[bool, float]:
+    """Whether a point outside its layer's rectangle is accepted, and its value."""
+    layer = bits & 0xFF
+    if layer > 0:
+        x = _size(bits) * _WIDTH[bits & 0x1FF]
+        height = (_HEIGHT[layer - 1] - _HEIGHT[layer]) * _uniform(state) + _HEIGHT[layer]
+        return height < math.exp(-0.5 * x * x), x
+    while True:  # the lowest layer's edge is the tail
+        beyond = -_PER_TAIL * math.log1p(-_uniform(state))
+        if -2 * math.log1p(-_uniform(state)) > beyond * beyond:
+            sign = -1.0 if (_size(bits) >> 8) & 1 else 1.0
+            return True, sign * (_TAIL + beyond)
+
+
+@lean_scalar
+def _size(bits: int) -> int:
+    return (bits >> 9) & 0xFFFFFFFFFFFFF
+
+
+@lean_scalar
+def _uniform(state: Array) -> float:
+    bits, state[0], state[1], state[2], state[3] = _step(state[0], state[1], state[2], state[3])
+    return ((bits >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
+
+
+@lean_scalar
+def _step(a: Any, b: Any, c: Any, steps: Any) -> tuple[Any, Any, Any, Any, Any]:
+    """One step of SFC64, on four unsigned words: 64 random bits, and the new words."""
+    bits = a + b + steps
+    rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
+    a, b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
+    return np.int64(bits), a, b, rotated + bits, steps + np.uint64(1)
