@@ -1,107 +1,195 @@
-"""Deciding a statement from the results: it holds, it fails, or the noise is too large to say."""
+"""Deciding a statement from the results: it holds, in whole or part, fails, or is lost in noise."""
 
 import ast
 import itertools
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from estimators.core.errors import suggestion
 from mcsim.errors import InputError
-from mcsim.language.evaluate import number
-from mcsim.language.expression import Expression
-from mcsim.language.scope import Scope
+from mcsim.metrics.grid import in_order
 from mcsim.metrics.lookup import Lookup
-from mcsim.metrics.replications import Replications
+from mcsim.metrics.margins import NO_RESULT, Margin, margin
+from mcsim.metrics.replications import NotReported, Replications
 from mcsim.spec.claims import ClaimSpec
+from mcsim.spec.place import Place
+from mcsim.status import counted
+from mcsim.study.cells import Cell
+from mcsim.study.study import Experiment
 
 BAND = 3.0  # Monte Carlo errors, here and in the comparison with printed values
-HOLDS, FAILS, TOO_CLOSE = "holds", "fails", "too close to call"
+HOLDS, IN_PART, FAILS, TOO_CLOSE = "holds", "holds in part", "fails", "too close to call"
 
-_ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+Values = dict[str, list[Any]]
+
+
+class Case(NamedTuple):
+    """A cell, with an estimator and a parameter in `keys` if the claim runs through some."""
+
+    keys: dict[str, Any]
+    margin: Margin
+
+
+class Region(NamedTuple):
+    """Every combination of these values of the claim's `over` keys has this verdict."""
+
+    verdict: str
+    values: Values
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`tally` counts the true, false and undecided cases; `case` is the one that decides."""
+    """A claim with its verdict.
 
-    spec: ClaimSpec
-    verdict: str
-    tally: tuple[int, int, int]
-    case: dict[str, object]
-    sides: str
-
-
-class _Margin(NamedTuple):
-    """By how many errors an inequality holds (negative: fails), and its two sides in words.
-
-    `and` takes the least margin, `or` the greatest, and `not` changes its sign.
+    Attributes:
+        tree: Its condition, parsed.
+        tally: How many cases are true, false and undecided.
+        deciding: The weakest case; with `cells: most` the middle one, and with `any` the strongest.
+        tested: The values of each key among the cases, in order.
+        regions: Where it holds, fails and is too close to call, if it has `over`.
+        results: The names in `tree` that are functions of results.
     """
 
-    z: float
-    sides: str
+    spec: ClaimSpec
+    experiment: Experiment
+    tree: ast.expr
+    verdict: str
+    tally: tuple[int, int, int]
+    deciding: Case
+    tested: Values
+    regions: list[Region]
+    results: frozenset[str]
+
+    @property
+    def case(self) -> dict[str, Any]:
+        """What tells the deciding case from the others."""
+        return {key: v for key, v in self.deciding.keys.items() if len(self.tested[key]) > 1}
+
+    @property
+    def sides(self) -> str:
+        return " against ".join(f"{side.value:.4g}" for side in self.deciding.margin.sides)
 
 
 def decide_claims(replications: Replications) -> list[Claim]:
     lookup, spec = Lookup(replications), replications.study.spec
-    claims = []
-    for j, claim in enumerate(spec.keys.claims):
-        place = spec.place / "claims" / j
-        _, cells = replications.study.select(claim, place)
-        margins = []
-        with place / "holds":
-            expression = lookup.parse(claim.holds)
-            if not expression.calls & lookup.functions:
-                raise InputError("a claim must use a result, such as bias(ols, x)")
-            unbound: list[Any] = [None]
-            loops = claim.estimators or unbound, claim.parameters or unbound
-            for cell, label, parameter in itertools.product(cells, *loops):
-                scope = lookup.scope(cell, estimator=label, parameter=parameter)
-                margin = _margin(expression.tree, expression, scope, lookup)
-                case = cell.coordinates | {"estimator": label, "parameter": parameter}
-                margins.append((margin, {key: v for key, v in case.items() if v is not None}))
-        claims.append(_verdict(claim, margins))
-    return claims
+    numbered = list(enumerate(spec.keys.claims))
+    return [
+        _decide(claim, lookup, spec.place / "claims" / j)
+        for j, claim in counted("deciding claims", numbered)
+    ]
 
 
-def _verdict(claim: ClaimSpec, margins: list[tuple[_Margin, dict[str, object]]]) -> Claim:
-    (z, sides), case = (min if claim.cells == "all" else max)(margins, key=lambda m: m[0].z)
-    verdict = HOLDS if z > BAND else FAILS if z < -BAND else TOO_CLOSE
-    true, false = (sum(sign * margin.z > BAND for margin, _ in margins) for sign in (1, -1))
-    varying = {key: v for key, v in case.items() if any(c[key] != v for _, c in margins)}
-    return Claim(claim, verdict, (true, false, len(margins) - true - false), varying, sides)
+def _decide(claim: ClaimSpec, lookup: Lookup, place: Place) -> Claim:
+    with place / "experiment":
+        experiment = lookup.study.experiment(claim.experiment)
+    with place / "holds":
+        expression = lookup.parse(claim.holds)
+        if not expression.calls & lookup.functions:
+            raise InputError("a claim must use a result, such as bias(ols, x)")
+    tree = expression.tree
+    _check(claim, experiment, tree, place)
+    thresholds = {name: threshold.value for name, threshold in claim.thresholds.items()}
+    loops = {"estimator": claim.estimators, "parameter": claim.parameters}
+    lists = {key: names for key, names in loops.items() if names}
+    cases = []
+    for cell in _cells(claim, experiment, thresholds, place):
+        for names in itertools.product(*lists.values()):
+            bound = dict(zip(lists, names, strict=True))
+            own = _margin(tree, lookup, cell, bound | thresholds, place / "holds")
+            cases.append(Case(cell.coordinates | bound, own))
+    tested = {
+        key: in_order(list(dict.fromkeys(case.keys[key] for case in cases)))
+        for key in cases[0].keys
+    }
+    deciding, regions = _deciding(cases, claim.cells), _regions(claim, cases, tested)
+    found = {region.verdict for region in regions} or {_verdict(deciding)}
+    if HOLDS in found:
+        verdict = HOLDS if len(found) == 1 else IN_PART
+    else:
+        verdict = FAILS if FAILS in found else TOO_CLOSE
+    verdicts = [_verdict(case) for case in cases]
+    tally = verdicts.count(HOLDS), verdicts.count(FAILS), verdicts.count(TOO_CLOSE)
+    return Claim(
+        claim, experiment, tree, verdict, tally, deciding, tested, regions, lookup.functions
+    )
 
 
-def _margin(node: ast.expr, expression: Expression, scope: Scope, lookup: Lookup) -> _Margin:
-    def side(part: ast.expr) -> float:
-        return float(number(expression, scope, part))
+def _check(claim: ClaimSpec, experiment: Experiment, tree: ast.expr, place: Place) -> None:
+    keys = list(experiment.spec.grid)
+    for key, names in (("estimator", claim.estimators), ("parameter", claim.parameters)):
+        if names:
+            keys.append(key)
+        elif key in claim.over:
+            raise (place / "over").error(f"to report by {key}, list the claim's `{key}s`")
+    for key in claim.over:
+        if key not in keys:
+            raise (place / "over").error(
+                f"'{key}' is not a key of the grid. {suggestion(key, keys)}"
+            )
+    for name in claim.thresholds:
+        if name in ("estimator", "parameter") or name in experiment.cells[0].scope().values:
+            raise (place / "thresholds" / name).error(f"the name '{name}' is already taken")
+    count = len(tree.ops) + 1 if isinstance(tree, ast.Compare) else 0
+    if claim.sides and len(claim.sides) != count:
+        cause = "`sides` has words for each side of `holds`, which must be a single comparison"
+        raise (place / "sides").error(cause)
 
-    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
-        inner = _margin(node.operand, expression, scope, lookup)
-        return _Margin(-inner.z, inner.sides)
-    if isinstance(node, ast.BoolOp):
-        parts = [_margin(part, expression, scope, lookup) for part in node.values]
-        return (min if isinstance(node.op, ast.And) else max)(parts, key=lambda part: part.z)
-    if not isinstance(node, ast.Compare) or not all(isinstance(op, _ORDERINGS) for op in node.ops):
-        exact = lookup.uncertain(lambda: side(node))
-        if exact.n_ok or exact.n_failed:
-            raise InputError("simulated results can only be compared with <, <=, > or >=")
-        return _Margin(math.inf if exact.value else -math.inf, ast.unparse(node))
-    margins, sides = [], [node.left, *node.comparators]
-    for op, (left, right) in zip(node.ops, itertools.pairwise(sides), strict=True):
-        gap = lookup.uncertain(lambda left=left, right=right: side(left) - side(right))  # type: ignore[misc]
-        margins.append(_inequality(op, side(left), side(right), gap.mcse))
-    return min(margins, key=lambda margin: margin.z)
+
+def _cells(
+    claim: ClaimSpec, experiment: Experiment, thresholds: dict[str, float], place: Place
+) -> list[Cell]:
+    with place / "where":
+        cells = [
+            cell
+            for cell in experiment.cells
+            if replace(cell, values=cell.values | thresholds).meets(claim.where)
+        ]
+        if not cells:
+            raise InputError("no cell meets this condition")
+    return cells
 
 
-def _inequality(op: ast.cmpop, left: float, right: float, mcse: float) -> _Margin:
-    ahead = left - right if isinstance(op, ast.Gt | ast.GtE) else right - left
-    sides = f"{left:.4g} against {right:.4g}"
-    if math.isnan(ahead) or math.isnan(mcse):
-        return _Margin(0.0, "no result")
-    if mcse > 0:
-        return _Margin(ahead / mcse, f"{sides}, z = {ahead / mcse:.1f}")
-    tie = math.isclose(left, right, rel_tol=1e-12)
-    holds = isinstance(op, ast.LtE | ast.GtE) if tie else ahead > 0
-    # Beyond any simulated margin, yet ordered among themselves so that the closest is reported.
-    size = 1e12 * (1 + min(abs(ahead), 1e6))
-    return _Margin(size if holds else -size, f"{sides}, free of Monte Carlo error")
+def _margin(
+    tree: ast.expr, lookup: Lookup, cell: Cell, bound: dict[str, Any], place: Place
+) -> Margin:
+    with place:
+        try:
+            return margin(tree, lookup, cell, bound)
+        except NotReported as error:
+            lookup.replications.lack(error.cause, place)
+            return NO_RESULT
+
+
+def _deciding(cases: list[Case], cells: str) -> Case:
+    if cells == "any":
+        return max(cases, key=lambda case: case.margin.z)
+    ranked = sorted(cases, key=lambda case: case.margin.z)
+    return ranked[0 if cells == "all" else (len(ranked) - 1) // 2]
+
+
+def _verdict(case: Case) -> str:
+    if abs(case.margin.z) <= BAND:
+        return TOO_CLOSE
+    return HOLDS if case.margin.z > 0 else FAILS
+
+
+def _regions(claim: ClaimSpec, cases: list[Case], tested: Values) -> list[Region]:
+    """A verdict for each combination of the `over` keys. Like ones merge, along the last first."""
+    slices: dict[tuple[Any, ...], list[Case]] = {}
+    for case in cases if claim.over else ():
+        slices.setdefault(tuple(case.keys[key] for key in claim.over), []).append(case)
+    regions = []
+    for values, own in slices.items():
+        single = {key: [value] for key, value in zip(claim.over, values, strict=True)}
+        regions.append(Region(_verdict(_deciding(own, claim.cells)), single))
+    for key in reversed(claim.over):
+        merged: dict[tuple[Any, ...], Region] = {}
+        for region in regions:
+            others = [tuple(values) for name, values in region.values.items() if name != key]
+            first = merged.setdefault((region.verdict, *others), region)
+            if first is not region:
+                first.values[key] = sorted(
+                    first.values[key] + region.values[key], key=tested[key].index
+                )
+        regions = list(merged.values())
+    return regions

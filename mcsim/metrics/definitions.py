@@ -1,48 +1,70 @@
-"""The metrics. Each gives its value and every replication's influence on it.
-
-The Monte Carlo error is the standard error of the mean influence. That assumes nothing about
-the estimates' distribution: for `sd` it comes to the formula with the sample kurtosis, and for
-medians the density is read from order statistics.
-"""
+"""The built-in metrics. Each gives its value and every replication's influence on it."""
 
 import inspect
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from estimators.core.fit import Array
-from mcsim.errors import InputError, describe
-from mcsim.metrics.draws import Draws
+from mcsim.metrics.draws import Draws, few_decide
+from mcsim.metrics.influence import (
+    Compute,
+    Influence,
+    after_trimming,
+    average,
+    near_median,
+    quantile,
+    root,
+    squared_deviations,
+)
 
-Influence = tuple[float, Array]
-Compute = Callable[[Draws], Influence]
+_FEWEST_BEYOND = 5  # estimates beyond a quantile, for it not to rest on a few of them
 
 
 @dataclass(frozen=True)
 class Metric:
-    """`needs` lists what the draws must have: "truth", "se", "interval", "test", "plain".
+    """A function of one estimator's draws.
 
-    Plain draws are single estimates, not means with a variance of their own. A metric that
-    `averages` can be decided by a few extreme fits; a `share` has the binomial error.
+    Attributes:
+        needs: What the draws must have: "truth", "se", "interval", "test", "plain". Plain draws
+            are single estimates, not means with a variance of their own.
+        form: "mean", "root" (of a mean) or "share", if it is one.
+        fragile: Tells whether a few extreme fits decide the value.
+        yields: Whether a user's metric, function or derived result may take its name.
     """
 
     compute: Compute
     needs: tuple[str, ...]
-    averages: bool = False
-    share: bool = False
+    form: str = ""
+    fragile: Callable[[Draws], bool] | None = None
     built_in: bool = True
+    yields: bool = False
 
     @property
     def summary(self) -> str:
         return (inspect.getdoc(self.compute) or "").split("\n")[0]
 
+    @property
+    def share(self) -> bool:
+        return self.form == "share"
+
+    @property
+    def averages(self) -> bool:
+        """Whether it is a mean of the estimates or of their powers."""
+        return self.fragile is _by_estimates
+
+    def apply(self, draws: Draws) -> Influence:
+        """A user's metric trims within each of its resamples."""
+        if draws.trim and self.built_in:
+            return after_trimming(self.compute, draws)
+        return self.compute(draws)
+
 
 METRICS: dict[str, Metric] = {}
 
 
-def _metric(*needs: str, **traits: bool) -> Callable[[Compute], Compute]:
+def _metric(*needs: str, **traits: Any) -> Callable[[Compute], Compute]:
     def register(compute: Compute) -> Compute:
         METRICS[compute.__name__] = Metric(compute, needs, **traits)
         return compute
@@ -50,155 +72,139 @@ def _metric(*needs: str, **traits: bool) -> Callable[[Compute], Compute]:
     return register
 
 
-@_metric(averages=True)
+def _by_estimates(d: Draws) -> bool:
+    return d.fragile
+
+
+def _by_errors(d: Draws) -> bool:
+    return few_decide(np.asarray(d.trimmed().se))
+
+
+def _by_widths(d: Draws) -> bool:
+    return few_decide(width(d.trimmed())[1])
+
+
+@_metric(form="mean", fragile=_by_estimates)
 def mean(d: Draws) -> Influence:
     """Mean of the estimates."""
-    return _average(d.estimate)
+    return average(d.estimate)
 
 
 @_metric("plain")
 def median(d: Draws) -> Influence:
     """Median of the estimates."""
-    return _median(d.estimate)
+    return quantile(d.estimate, 0.5)
 
 
-@_metric(averages=True)
+@_metric(form="root", fragile=_by_estimates)
 def sd(d: Draws) -> Influence:
     """Standard deviation of the estimates, dividing by R - 1."""
-    count = len(d.estimate)
-    squares = np.square(d.estimate - d.estimate.mean()) * (
-        count / (count - 1) if count > 1 else np.nan
-    )
-    return _root(_average(squares if d.variance is None else squares + d.variance))
+    squares = squared_deviations(d.estimate)
+    return root(average(squares if d.variance is None else squares + d.variance))
 
 
-@_metric("truth", averages=True)
+@_metric("truth", form="mean", fragile=_by_estimates)
 def bias(d: Draws) -> Influence:
     """Mean of estimate - truth."""
-    return _average(d.error)
+    return average(d.error)
 
 
 @_metric("truth", "plain")
 def median_bias(d: Draws) -> Influence:
     """Median of estimate - truth."""
-    return _median(d.error)
+    return quantile(d.error, 0.5)
 
 
-@_metric("truth", averages=True)
+@_metric("truth", form="mean", fragile=_by_estimates)
 def relative_bias(d: Draws) -> Influence:
     """Mean of (estimate - truth)/truth."""
-    return _average(d.error / (d.truth or np.nan))
+    return average(d.error / np.where(d.truth == 0, np.nan, np.asarray(d.truth)))
 
 
-@_metric("truth", averages=True)
+@_metric("truth", form="mean", fragile=_by_estimates)
 def mse(d: Draws) -> Influence:
     """Mean of (estimate - truth)²."""
-    return _average(np.square(d.error) if d.variance is None else np.square(d.error) + d.variance)
+    return average(np.square(d.error) if d.variance is None else np.square(d.error) + d.variance)
 
 
-@_metric("truth", averages=True)
+@_metric("truth", form="root", fragile=_by_estimates)
 def rmse(d: Draws) -> Influence:
     """Root of the mean squared error."""
-    return _root(mse(d))
+    return root(mse(d))
 
 
-@_metric("truth", "plain", averages=True)
+@_metric("truth", "plain", form="mean", fragile=_by_estimates)
 def mae(d: Draws) -> Influence:
     """Mean of |estimate - truth|."""
-    return _average(np.abs(d.error))
+    return average(np.abs(d.error))
+
+
+@_metric("truth", "plain", yields=True)
+def median_ae(d: Draws) -> Influence:
+    """Median of |estimate - truth|."""
+    return quantile(np.abs(d.error), 0.5)
 
 
 @_metric("plain")
 def mad(d: Draws) -> Influence:
     """Median absolute deviation about the median estimate, unscaled."""
-    centre, shift = _median(d.estimate)
+    centre, shift = median(d)
     distance = np.abs(d.estimate - centre)
-    value, influence = _median(distance)
+    value, influence = quantile(distance, 0.5)
     # In a skewed distribution, an error in the centre moves the deviation too.
-    low, high = _bracket(distance)
-    lean = np.sign(d.estimate - centre)[(low <= distance) & (distance <= high)].mean()
+    lean = np.sign(d.estimate - centre)[near_median(distance)].mean()
     return value, influence - lean * shift
 
 
-@_metric("se")
+@_metric("se", form="mean")
 def mean_se(d: Draws) -> Influence:
     """Mean of the reported standard errors."""
-    return _average(np.asarray(d.se))
+    return average(np.asarray(d.se))
 
 
-@_metric("se")
+@_metric("se", form="root")
 def model_se(d: Draws) -> Influence:
     """Root of the mean squared standard error."""
-    return _root(_average(np.square(np.asarray(d.se))))
+    return root(average(np.square(np.asarray(d.se))))
 
 
-@_metric("truth", "interval", "plain", share=True)
+@_metric("se", form="root", fragile=_by_errors, yields=True)
+def sd_se(d: Draws) -> Influence:
+    """Standard deviation of the reported standard errors."""
+    return root(average(squared_deviations(np.asarray(d.se))))
+
+
+@_metric("truth", "interval", "plain", form="share")
 def coverage(d: Draws) -> Influence:
     """Share of confidence intervals that hold the truth."""
     lower, upper = d.limits(d.level)
-    return _average(1.0 * ((lower <= d.truth) & (d.truth <= upper)))
+    return average(1.0 * ((lower <= d.truth) & (d.truth <= upper)))
 
 
-@_metric("test", "plain", share=True)
+@_metric("interval", "plain", form="mean", fragile=_by_widths, yields=True)
+def width(d: Draws) -> Influence:
+    """Mean width of the confidence intervals."""
+    lower, upper = d.limits(d.level)
+    return average(upper - lower)
+
+
+@_metric("test", "plain", form="share")
 def rejection(d: Draws) -> Influence:
-    """Share of tests that reject: by the p-value, or else by the two-sided t test of `null`."""
+    """Share of tests that reject: by the p-value, or else by the t test of `null`."""
     if d.p_value:
-        return _average(1.0 * (d.estimate <= d.test_level))
-    lower, upper = d.limits(1 - d.test_level)
-    return _average(1.0 * ((d.null < lower) | (upper < d.null)))
+        return average(1.0 * (d.estimate <= d.test_level))
+    lower, upper = d.limits(d.rejection_level)
+    above, below = d.null < lower, upper < d.null
+    rejects = {"two-sided": above | below, "greater": above, "less": below}
+    return average(1.0 * rejects[d.alternative])
 
 
-def user_metric(function: Callable[..., float]) -> Metric:
-    """A metric from a plain function. Its error is from a seeded bootstrap, and a jackknife over
-    groups of replications shares that error out among them, for pairing.
-    """
-    wanted = list(inspect.signature(function).parameters)
-    if unknown := set(wanted) - {"estimate", "truth", "error", "se"}:
-        raise InputError(
-            f"a metric can take estimate, truth, error and se, but not '{min(unknown)}'"
-        )
-
-    def value_of(d: Draws, rows: Array) -> float:
-        part = d.only(rows)
-        try:
-            return float(function(**{key: getattr(part, key) for key in wanted}))
-        except Exception as error:
-            raise InputError(
-                f"the metric '{function.__name__}' raised {describe(error)}"
-            ) from error
-
+def quantile_metric(share: float) -> Metric:
     def compute(d: Draws) -> Influence:
-        if (count := len(d.estimate)) < 3:
-            return math.nan, d.estimate * np.nan
-        rng, group = np.random.default_rng(0), np.arange(count) % 100
-        error = np.std([value_of(d, rng.integers(count, size=count)) for _ in range(200)], ddof=1)
-        influence = -np.array([value_of(d, group != g) for g in range(min(count, 100))])[group]
-        if not influence.std() > 0:
-            influence = rng.standard_normal(count)
-        scale = error * math.sqrt(count) / influence.std(ddof=1)
-        return value_of(d, np.arange(count)), influence * scale
+        """A quantile of the estimates."""
+        return quantile(d.estimate, share)
 
-    compute.__doc__ = function.__doc__
-    needs = ["truth"] * bool({"truth", "error"} & set(wanted)) + ["se"] * ("se" in wanted)
-    return Metric(compute, (*needs, "plain"), built_in=False)
+    def fragile(d: Draws) -> bool:
+        return bool(min(share, 1 - share) * np.isfinite(d.estimate).sum() < _FEWEST_BEYOND)
 
-
-def _average(values: Array) -> Influence:
-    return float(values.mean()), values
-
-
-def _root(square: Influence) -> Influence:
-    root = math.sqrt(max(square[0], 0.0))
-    return root, square[1] / (2 * root or 1.0)
-
-
-def _median(values: Array) -> Influence:
-    centre, (low, high) = float(np.median(values)), _bracket(values)
-    error, sides = (high - low) / (2 * 1.96), np.sign(values - centre)
-    return centre, sides * (error * math.sqrt(len(values)) / (sides.std() or 1.0))
-
-
-def _bracket(values: Array) -> Array:
-    """The order statistics that bound a 95% interval for the median."""
-    reach = min(0.5, 0.98 / math.sqrt(len(values)))
-    return np.quantile(values, [0.5 - reach, 0.5 + reach])
+    return Metric(compute, ("plain",), fragile=fragile, yields=True)

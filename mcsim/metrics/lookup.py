@@ -1,109 +1,121 @@
-"""Expressions of results, with their Monte Carlo errors by the delta method."""
+"""Expressions in which each metric is a function of an estimator and a target."""
 
 import ast
 import functools
-import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
+from mcsim.language import user
 from mcsim.language.evaluate import number
 from mcsim.language.expression import Expression, callee, parse
 from mcsim.language.scope import Scope
+from mcsim.metrics.across import ACROSS, Across, word_of
 from mcsim.metrics.draws import Draws, Measured
-from mcsim.metrics.measure import least_error, metric_names
+from mcsim.metrics.grid import Grid
+from mcsim.metrics.measure import PAIRINGS, is_metric, least_error, metric_names, metric_of
 from mcsim.metrics.power import corrected_power
-from mcsim.metrics.replications import Replications
-from mcsim.study.cells import Cell, shown
+from mcsim.metrics.propagation import Propagation, add_parts
+from mcsim.metrics.replications import NoResult, NotReported, Replications
+from mcsim.study.cells import Cell
 
-Key = tuple[Cell, str, str, str, Cell | None]
+FUNCTIONS = ACROSS | {
+    "corrected_power": "Power at the critical value that gives the right size in another cell.",
+    "estimate": "The estimate of a cell's first replication.",
+    "next": "The next value of a grid key.",
+    "previous": "The previous value of a grid key.",
+}
+QUANTILES = ("quantile", *(f"quantile{suffix}" for suffix in PAIRINGS))
 
 
-class NoResult(InputError):
-    """The names are sound, but there is no such result in this cell."""
+class _Key(NamedTuple):
+    """A result. `null` is the cell that gives a corrected power its critical value."""
 
-
-class Uncertain(NamedTuple):
-    value: float
-    mcse: float
-    n_ok: int
-    n_failed: int
+    cell: Cell
+    label: str
+    parameter: str
+    metric: str
+    null: Cell | None = None
 
 
 class Lookup:
-    """Evaluates expressions in which each metric is a function of an estimator and a target."""
+    """Evaluates such expressions. `uncertain` gives one's value with its Monte Carlo error.
+
+    Attributes:
+        functions: The names that are called as functions of results.
+        crossed: The grid keys that functions such as crossing() have run along.
+    """
 
     def __init__(self, replications: Replications):
         self.replications, self.study = replications, replications.study
-        names = {*metric_names(), "estimate", "corrected_power"}
+        self._own = set(metric_names())
         for experiment in self.study.experiments.values():
-            names |= experiment.spec.derived.keys()
-            names |= {m for t in experiment.spec.theory.values() for ms in t.values() for m in ms}
-        self.functions = frozenset({*names, "next", "previous"})
-        self._measured = functools.lru_cache(maxsize=64)(self._measure)
-        self._ranked = functools.cache(self._rank)
-        self._used: dict[Key, dict[str, Measured]] = {}
-        self._shift: dict[Key, float] = {}
+            self._own |= experiment.spec.derived.keys()
+            for targets in experiment.spec.theory.values():
+                self._own.update(*targets.values())
+        yielding = {*ACROSS, *QUANTILES, *(n for n in metric_names() if metric_of(n).yields)}
+        names = {*self._own, *FUNCTIONS, *QUANTILES}
+        self.functions = frozenset(names - yielding.intersection(user.FUNCTIONS))
+        self.grid, self.crossed = Grid(self.study), set[str]()
+        longest = max((entry.replications for entry in replications.entries.values()), default=1)
+        self._results = Propagation(self._measure, max(longest, 1))
+        self.uncertain, self.choose = self._results.uncertain, self._results.choose
+        self.anywhere = self.grid.anywhere
+        self._any = replace(parse("0"), user=dict(user.FUNCTIONS))
         self._open: list[str] = []
 
     def parse(self, source: str) -> Expression:
         return parse(source, self.functions)
 
-    def scope(self, cell: Cell, **bound: Any) -> Scope:
+    def scope(self, cell: Cell, /, **bound: Any) -> Scope:
         scope = cell.scope(**{name: value for name, value in bound.items() if value is not None})
         scope.calls = dict.fromkeys(self.functions, functools.partial(self._call, cell, bound))
         return scope
 
-    def uncertain(self, compute: Callable[[], float]) -> Uncertain:
-        """What `compute`, an evaluation in one of this object's scopes, gives."""
-        self._used, self._shift = {}, {}
-        value, used = float(compute()), dict(self._used)
-        totals: dict[str, Any] = {}
-        for key, by_stream in used.items():
-            step = 1e-3 * math.hypot(*(part.mcse for part in by_stream.values()))
-            slope = 0.0 if step == 0 else math.nan
-            if step > 0:
-                self._shift = {key: step}
-                above = compute()
-                self._shift = {key: -step}
-                slope = (above - compute()) / (2 * step)
-            for stream, part in by_stream.items():
-                totals[stream] = _add(totals.get(stream, np.zeros(0)), slope * part.parts)
-        self._shift = {}
-        mcse = math.sqrt(sum(np.square(parts).sum() for parts in totals.values()))
-        counts = [(part.n_ok, part.n_failed) for parts in used.values() for part in parts.values()]
-        n_ok, n_failed = zip(*counts or [(0, 0)], strict=True)
-        return Uncertain(value, mcse, min(n_ok), max(n_failed))
+    def evaluate(self, node: ast.expr, cell: Cell, bound: dict[str, Any]) -> float:
+        """The value in `cell` of a parsed expression, or of a part of one."""
+        value = number(self._any, self.scope(cell, **bound), node)
+        if np.ndim(value):
+            raise InputError(f"'{ast.unparse(node)}' is several numbers, where one is needed")
+        return float(value)
 
     def derived(self, name: str, cell: Cell, label: str, parameter: str) -> float:
-        experiment = self.study.experiments[cell.experiment]
         if name in self._open:
             raise InputError(f"'{name}' is defined through itself")
         self._open.append(name)
         try:
-            scope = self.scope(cell, estimator=label, parameter=parameter)
-            return float(number(self.parse(experiment.spec.derived[name].value), scope))
+            source = self.study.experiments[cell.experiment].spec.derived[name].value
+            bound = {"estimator": label, "parameter": parameter}
+            return self.evaluate(self.parse(source).tree, cell, bound)
         finally:
             self._open.pop()
 
-    def _call(self, cell: Cell, bound: dict[str, Any], node: ast.Call, value: Any) -> Any:
-        name = callee(node)
+    def is_built_in(self, name: str) -> bool:
+        """Whether `name` is one of this module's functions, and no result has taken the name."""
+        return (name in ACROSS or name in QUANTILES) and name not in self._own
+
+    def _call(
+        self, cell: Cell, bound: dict[str, Any], node: ast.Call, value: Callable[[ast.expr], Any]
+    ) -> Any:
+        name, arguments = callee(node), list(node.args)
         if name in ("next", "previous"):
-            return self._neighbour(cell, node, 1 if name == "next" else -1)
-        words: list[Any] = [
-            a.id
-            if isinstance(a, ast.Name) and a.id not in ("estimator", "parameter")
-            else str(value(a))
-            for a in node.args
-        ]
+            if len(arguments) != 1 or not isinstance(arguments[0], ast.Name):
+                raise InputError(f"{name}() takes one key of the grid")
+            return self.grid.neighbour(cell, arguments[0].id, 1 if name == "next" else -1)
+        if self.is_built_in(name):
+            if name in ACROSS:
+                return Across(self, node, cell, bound, value).evaluate()
+            name = _quantile_name(name, arguments, value)
+        words: list[Any] = [word_of(argument, value) for argument in arguments]
         words += [bound.get("estimator"), bound.get("parameter")][len(words) :]
         if len(words) != 2 or None in words:
             raise InputError(f"{name}() takes an estimator and a parameter, as in {name}(ols, x)")
         label, parameter = words
-        moved = self._move(cell, {str(word.arg): value(word.value) for word in node.keywords})
+        moved = self.grid.move(cell, {str(word.arg): value(word.value) for word in node.keywords})
         experiment = self.study.experiments[moved.experiment]
         experiment.require_label(label)
         if name == "estimate":
@@ -112,76 +124,48 @@ class Lookup:
             return self.replications.theory(moved)[label, parameter, name]
         if name in experiment.spec.derived:
             return self.derived(name, moved, label, parameter)
-        power = name == "corrected_power"
-        key = (
-            (cell, label, parameter, name, moved)
-            if power
-            else (moved, label, parameter, name, None)
-        )
-        self._used[key] = self._measured(key)
-        return next(iter(self._used[key].values())).value + self._shift.get(key, 0.0)
+        if name == "corrected_power":
+            return self._results.read(_Key(self.grid.move(cell, {}), label, parameter, name, moved))
+        return self._results.read(_Key(moved, label, parameter, name))
 
-    def _measure(self, key: Key) -> dict[str, Measured]:
+    def _measure(self, key: _Key) -> dict[str, Measured]:
         """The value with its error's parts, by the stream of samples that they come from."""
         cell, label, parameter, metric, null = key
         draws, entries = self._draws(cell, label, parameter), self.replications.entries
+        stream = entries[cell].stream
         if null is not None:
             own, critical = corrected_power(draws, self._draws(null, label, parameter))
             if null is cell:  # the size, by construction
-                return {entries[cell].stream: own._replace(parts=0 * own.parts)}
-            if entries[cell].stream == entries[null].stream:
-                return {entries[cell].stream: own._replace(parts=_add(own.parts, critical.parts))}
-            return {entries[cell].stream: own, entries[null].stream: critical}
-        known = metric in metric_names()
-        if not (result := known and self.replications.measured(cell, label, parameter, metric)):
-            raise NoResult(f"there is no {metric} of '{parameter}' for '{label}' in {cell}")
+                return {stream: own._replace(parts=0 * own.parts)}
+            if stream == entries[null].stream:
+                return {stream: own._replace(parts=add_parts(own.parts, critical.parts))}
+            return {stream: own, entries[null].stream: critical}
+        lack = f"there is no {metric} of '{parameter}' for '{label}' in {cell}"
+        if not is_metric(metric):
+            raise NoResult(lack)
+        if (result := self.replications.measured(cell, label, parameter, metric)) is None:
+            raise NotReported(lack)
         if floor := least_error(metric, result.value, result.n_ok):
-            return {f"{entries[cell].stream} {key[1:4]}": result._replace(parts=np.array([floor]))}
-        return {entries[cell].stream: result}
+            return {f"{stream} {key[1:4]}": result._replace(parts=np.array([floor]))}
+        return {stream: result}
 
     def _draws(self, cell: Cell, label: str, parameter: str) -> Draws:
         if (draws := self.replications.draws(cell, label, parameter)) is not None:
             return draws
-        hint = ""
-        if label in self.replications.labels(cell):
-            stored = self.replications.fits(cell, label).names("estimate", "extra")
-            known = [*self.replications.targets(cell, label), *stored]
-            hint = f". {suggestion(parameter, dict.fromkeys(known))}" * (parameter not in known)
-        raise NoResult(f"'{label}' has no such result for '{parameter}' in {cell}{hint}")
-
-    def _move(self, cell: Cell, changes: dict[str, Any]) -> Cell:
-        if any(isinstance(value, list | np.ndarray) for value in changes.values()):
-            raise InputError("a keyword picks a cell by one value of the grid")
-        experiment = self.study.experiment(changes.pop("experiment", cell.experiment))
-        coordinates = {key: cell.coordinates.get(key) for key in experiment.spec.grid} | changes
-        for key in changes.keys() - experiment.spec.grid.keys():
-            experiment.axis(key)
-        for key in (key for key, value in coordinates.items() if value is None):
-            if len(axis := experiment.axis(key)) > 1:
-                raise InputError(
-                    f"say which '{key}' of the experiment '{experiment.name}' is meant"
-                )
-            coordinates[key] = axis[0]
-        if (found := experiment.by_coordinates.get(tuple(coordinates.values()))) is None:
-            pairs = ", ".join(f"{key} = {shown(value)}" for key, value in coordinates.items())
-            raise NoResult(f"there is no cell with {pairs}")
-        return found
-
-    def _rank(self, experiment: str, key: str) -> tuple[list[Any], dict[Any, int]]:
-        axis: list[Any] = self.study.experiments[experiment].axis(key)
-        axis = axis if any(isinstance(value, str) for value in axis) else sorted(axis)
-        return axis, {value: rank for rank, value in enumerate(axis)}
-
-    def _neighbour(self, cell: Cell, node: ast.Call, step: int) -> Any:
-        if len(node.args) != 1 or not isinstance(node.args[0], ast.Name):
-            raise InputError(f"{callee(node)}() takes one key of the grid")
-        key = node.args[0].id
-        axis, ranks = self._ranked(cell.experiment, key)
-        if not 0 <= (position := ranks[cell.coordinates[key]] + step) < len(axis):
-            raise NoResult(f"there is no {callee(node)} value of '{key}' in {cell}")
-        return axis[position]
+        lack = f"'{label}' has no such result for '{parameter}' in {cell}"
+        if label not in self.replications.labels(cell):
+            raise NoResult(lack)
+        stored = self.replications.fits(cell, label).names("estimate", "extra")
+        known = dict.fromkeys([*self.replications.targets(cell, label), *stored])
+        raise NotReported(lack if parameter in known else f"{lack}. {suggestion(parameter, known)}")
 
 
-def _add(a: Any, b: Any) -> Any:
-    longest = max(len(a), len(b))
-    return np.pad(a, (0, longest - len(a))) + np.pad(b, (0, longest - len(b)))
+def _quantile_name(name: str, arguments: list[ast.expr], value: Callable[[ast.expr], Any]) -> str:
+    """The metric that a call of quantile() means. Its last argument, the share, is taken off."""
+    try:
+        share = float(value(arguments.pop()))
+    except (IndexError, InputError, TypeError, ValueError):
+        share = 0.0
+    if not 0 < share < 1:
+        raise InputError(f"{name}() ends with a share between 0 and 1, as in {name}(ols, x, 0.05)")
+    return name.replace("quantile", f"quantile({share!r})")

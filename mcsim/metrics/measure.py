@@ -1,31 +1,55 @@
 """Applying a metric by name, to one estimator or against a reference."""
 
 import math
+import re
 
 import numpy as np
 
 from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError
-from mcsim.metrics.definitions import METRICS
+from mcsim.metrics.definitions import METRICS, Metric, quantile_metric
 from mcsim.metrics.draws import Draws, Measured
+from mcsim.metrics.influence import Influence, left_out
 
 GAP = "relative_gap"
-_PAIRINGS = ("_ratio", "_difference")
+PAIRINGS = ("_ratio", "_difference")
+
+_QUANTILE = re.compile(r"quantile\(\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\)")
 
 
 def metric_names() -> list[str]:
-    return [*METRICS, *(name + suffix for suffix in _PAIRINGS for name in METRICS), GAP]
+    """Every metric's name, but for the quantiles, which take an argument."""
+    return [*METRICS, *(name + suffix for suffix in PAIRINGS for name in METRICS), GAP]
+
+
+def is_metric(name: str) -> bool:
+    base = _split(name)[0]
+    return base in METRICS or name == GAP or bool(_QUANTILE.fullmatch(base))
 
 
 def require_metric(name: str) -> str:
-    if name not in (known := metric_names()):
-        raise InputError(f"unknown metric '{name}'. {suggestion(name, known)}")
+    metric_of(name)
     return name
 
 
+def metric_of(name: str) -> Metric:
+    """The metric `name`, or the one whose ratio or difference it is."""
+    base = _split(name)[0]
+    if base in METRICS:
+        return METRICS[base]
+    if name == GAP:
+        return METRICS["rmse"]
+    if (match := _QUANTILE.fullmatch(base)) and 0 < float(match[1]) < 1:
+        return quantile_metric(float(match[1]))
+    hint = suggestion(name, [*metric_names(), "quantile(0.05)"])
+    if name.startswith("quantile"):
+        hint = "A quantile has one share between 0 and 1: quantile(0.05), or quantile(0.05)_ratio."
+    raise InputError(f"unknown metric '{name}'. {hint}")
+
+
 def is_paired(name: str) -> bool:
-    return name not in METRICS
+    return name not in METRICS and not _QUANTILE.fullmatch(name)
 
 
 def measure(name: str, draws: Draws, reference: Draws | None = None) -> Measured | None:
@@ -33,22 +57,32 @@ def measure(name: str, draws: Draws, reference: Draws | None = None) -> Measured
 
     A paired metric uses the replications in which both estimators succeeded.
     """
-    base = "median" if name == GAP else name if name in METRICS else name.rpartition("_")[0]
-    sides = [draws, reference] if is_paired(name) else [draws]
+    metric, sides = metric_of(name), [draws]
+    if is_paired(name):
+        if reference is None:
+            return None
+        sides.append(reference)
+    is_gap = name == GAP and is_paired(name)
+    ok = np.ones(len(draws.estimate), bool)
     with np.errstate(all="ignore"):
-        masks = [None if side is None else _usable(base, side) for side in sides]
-    if any(mask is None for mask in masks):
-        return None
-    ok = np.logical_and.reduce(np.array(masks))
-    if not (count := int(ok.sum())):
-        return Measured(math.nan, np.full(len(ok), np.nan), 0, len(ok))
-    own, *other = (side if count == len(ok) else side.only(ok) for side in sides if side)
-    with np.errstate(all="ignore"):
-        value, influence = _apply(name, base, own, *other)
-        divisor = count if METRICS[base].share else count - 1
-        parts = np.zeros(len(ok))
-        parts[ok] = (influence - influence.mean()) / np.sqrt(count * divisor if count > 1 else 0.0)
-    return Measured(float(value), parts, count, len(ok) - count)
+        for side in sides:
+            if (usable := _usable(("plain",) if is_gap else metric.needs, side)) is None:
+                return None
+            ok &= usable
+        if not (count := np.count_nonzero(ok)):
+            return Measured(math.nan, np.full(len(ok), np.nan), 0, len(ok), trim=draws.trim)
+        if count < len(ok):
+            sides = [side.only(ok) for side in sides]
+        if is_gap:
+            sides = [Draws(sides[0].estimate / sides[1].estimate, 1.0, trim=draws.trim)]
+        value, influence = _compare(name, metric, *sides) if sides[1:] else metric.apply(sides[0])
+        divisor = count if metric.share else count - 1
+        parts = (influence - influence.mean()) / np.sqrt(count * divisor if count > 1 else 0.0)
+        fragile = metric.fragile is not None and any(map(metric.fragile, sides))
+    if count < len(ok):
+        parts, own = np.zeros(len(ok)), parts
+        parts[ok] = own
+    return Measured(float(value), parts, int(count), len(ok) - int(count), fragile, draws.trim)
 
 
 def least_error(name: str, value: float, count: int) -> float:
@@ -59,41 +93,55 @@ def least_error(name: str, value: float, count: int) -> float:
 
 
 def is_fragile(draws: Draws) -> bool:
-    """Whether 0.5% of the fits make up over half of the estimates' variance, or 3% over 80%."""
-    estimates = draws.estimate[np.isfinite(draws.estimate)]
-    if len(estimates) < 50:
-        return False
-    with np.errstate(all="ignore"):
-        squares = np.square(estimates - estimates.mean())
-        few, some = (math.ceil(share * len(squares)) for share in (0.005, 0.03))
-        top, total = np.partition(squares, [-some, -few]), squares.sum()
-        return bool(top[-few:].sum() > 0.5 * total or top[-some:].sum() > 0.8 * total)
+    return draws.fragile
 
 
-def _apply(name: str, base: str, own: Draws, reference: Draws | None = None) -> tuple[float, Array]:
-    if reference is None:
-        return METRICS[base].compute(own)
-    if name == GAP:
-        return METRICS["rmse"].compute(Draws(own.estimate / reference.estimate, 1.0))
-    (a, on_a), (b, on_b) = METRICS[base].compute(own), METRICS[base].compute(reference)
-    if name.endswith("_difference"):
-        return a - b, on_a - on_b
-    ratio = np.divide(a, b)
-    return ratio, (on_a - ratio * on_b) / b
+def _split(name: str) -> tuple[str, str]:
+    """A name as that of a metric and its pairing, if it has one."""
+    for suffix in PAIRINGS:
+        if name not in METRICS and name.endswith(suffix):
+            return name.removesuffix(suffix), suffix
+    return name, ""
 
 
-def _usable(name: str, draws: Draws) -> Array | None:
-    """The replications that have all that the metric needs, or None if it does not apply."""
-    needs, ok = METRICS[name].needs, np.isfinite(draws.estimate)
-    if ("truth" in needs and draws.truth is None) or (
-        "plain" in needs and draws.variance is not None
-    ):
+def _compare(name: str, metric: Metric, own: Draws, reference: Draws) -> Influence:
+    """A ratio or difference. That of two means has the jackknife's error, since under heavy tails
+    one replication can move both of them further than the delta method's straight line reaches.
+    """
+    first, second = metric.apply(own), metric.apply(reference)
+    (a, on_a), (b, on_b) = first, second
+    combine = np.subtract if name.endswith("_difference") else np.divide
+    value = combine(a, b)
+    if metric.form in ("mean", "root"):
+        is_root = metric.form == "root"
+        without = combine(left_out(first, is_root), left_out(second, is_root))
+        if np.isfinite(without).all():
+            return value, (1 - len(without)) * (without - value)
+    if combine is np.subtract:
+        return value, on_a - on_b
+    return value, (on_a - value * on_b) / b
+
+
+def _usable(needs: tuple[str, ...], draws: Draws) -> Array | None:
+    """The replications that have all that a metric needs, or None if it does not apply."""
+    if draws.variance is not None and ("plain" in needs or draws.trim):
         return None
+    ok = np.isfinite(draws.estimate)
+    if "truth" in needs:
+        if draws.truth is None:
+            return None
+        if draws.truth_varies:
+            ok &= np.isfinite(draws.truth)
     if "se" in needs:
         return None if draws.se is None else ok & np.isfinite(draws.se)
-    if "interval" in needs or ("test" in needs and not draws.p_value):
+    tests = "test" in needs and not draws.p_value
+    if tests or "interval" in needs:
         if not draws.has_intervals:
             return None
-        lower, upper = draws.limits(draws.level if "interval" in needs else 1 - draws.test_level)
-        return ok & (lower <= upper) & (draws.lower is not None or np.isfinite(upper - lower))
+        lower, upper = draws.limits(draws.rejection_level if tests else draws.level)
+        ok &= lower <= upper
+        if draws.lower is None:  # only an estimator's own interval may be unbounded
+            ok &= np.isfinite(upper - lower)
+    if tests and np.ndim(draws.null):
+        ok &= np.isfinite(draws.null)
     return ok

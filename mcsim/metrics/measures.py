@@ -1,3 +1,4 @@
-from mcsim.metrics.definitions import METRICS, user_metric
+from mcsim.metrics.definitions import METRICS
+from mcsim.metrics.user import user_metric
 
 __all__ = ["METRICS", "user_metric"]

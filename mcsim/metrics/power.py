@@ -7,6 +7,7 @@ import numpy as np
 
 from mcsim.errors import InputError
 from mcsim.metrics.draws import Draws, Measured
+from mcsim.metrics.replications import NotReported
 
 
 def corrected_power(draws: Draws, null: Draws) -> tuple[Measured, Measured]:
@@ -14,6 +15,8 @@ def corrected_power(draws: Draws, null: Draws) -> tuple[Measured, Measured]:
 
     Returns it twice: with the error from its own samples, and with that from the null's.
     """
+    if draws.trim:
+        raise InputError("corrected_power reads the tails, and so needs a target without 'trim'")
     own, base = _surprise(draws), _surprise(null)
     ok, sound = ~np.isnan(own), ~np.isnan(base)
     if not ok.any() or not sound.any():
@@ -35,5 +38,6 @@ def _surprise(draws: Draws) -> Any:
     if draws.p_value:
         return draws.estimate
     if draws.se is None:
-        raise InputError("corrected_power needs a p-value, or an estimate with a standard error")
-    return -np.abs(draws.estimate - draws.null) / draws.se
+        raise NotReported("corrected_power needs a p-value, or an estimate with a standard error")
+    t = (draws.estimate - draws.null) / draws.se
+    return {"two-sided": -np.abs(t), "less": t, "greater": -t}[draws.alternative]

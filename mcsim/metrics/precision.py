@@ -34,7 +34,8 @@ def worst_error(replications: Replications, cell: Cell) -> float:
     metric = spec.target_mcse.metric or (spec.metrics or [default])[0]
     rows = [row for label in labels for row in simulated_rows(replications, cell, label, metric)]
     if labels and not rows:
-        raise (experiment.place / "target_mcse").error(f"'{metric}' applies to no target in {cell}")
+        cause = f"'{metric}' applies to no target in {cell}"
+        replications.lack(cause, experiment.place / "target_mcse")
     errors = [
         math.inf if row.n_ok == 1 else row.mcse + least_error(row.metric, row.value, row.n_ok)
         for row in rows

@@ -8,10 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.language.formula import bare_term
+from mcsim.errors import InputError
 from mcsim.metrics.draws import Draws, Measured
 from mcsim.metrics.measure import is_paired, measure
+from mcsim.metrics.terms import columns_of
+from mcsim.metrics.truths import settings, varies
+from mcsim.notices import notify
 from mcsim.runner.columns import Fits
+from mcsim.spec.place import Place
 from mcsim.spec.targets import TargetSpec
 from mcsim.store.manifest import Entry
 from mcsim.study.cells import Cell
@@ -19,13 +23,32 @@ from mcsim.study.study import Study
 
 _ANY_TARGET = TargetSpec()
 _MOST_HELD = 200_000_000  # bytes
+_P_VALUE = re.compile("^p_?value|p_?value$")
+
+
+class NoResult(InputError):
+    """The names are sound, but there is no such result in this cell."""
+
+
+class NotReported(NoResult):
+    """The fits at hand lack what the spec asks for. Other replications might have it."""
 
 
 class Replications:
-    """`read(key, count)` gives the fits under a key. The latest are held in memory."""
+    """`read(key, count)` gives the fits under a key. The latest are held in memory.
 
-    def __init__(self, study: Study, entries: list[Entry], read: Callable[[str, int], Fits]):
-        self.study, self._read = study, read
+    Once the run is `final`, what its fits lack is a notice and the rest is reported. Until then
+    it raises `NotReported`, and there are no notices.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        entries: list[Entry],
+        read: Callable[[str, int], Fits],
+        final: bool = False,
+    ):
+        self.study, self.final, self._read = study, final, read
         self.entries = {
             study.experiments[entry.experiment].by_coordinates[
                 tuple(entry.coordinates.values())
@@ -34,7 +57,20 @@ class Replications:
         }
         self._held: dict[tuple[str, int], Fits] = {}
         self._size = 0
+        self._said: set[str] = set()
         self.theory = functools.cache(self._theory)
+
+    def remark(self, text: str) -> None:
+        if self.final and text not in self._said:
+            self._said.add(text)
+            notify(text)
+
+    def lack(self, cause: str, place: Place) -> None:
+        """The fits lack what the spec asks for at `place`."""
+        error = NotReported(cause, place.file, place.line)
+        if not self.final:
+            raise error
+        self.remark(str(error))
 
     def labels(self, cell: Cell) -> list[str]:
         """The estimators that were run in `cell`."""
@@ -64,36 +100,31 @@ class Replications:
             return None
         experiment, fits = self.study.experiments[cell.experiment], self.fits(cell, label)
         spec, target = experiment.spec, experiment.spec.truth.get(parameter, _ANY_TARGET)
-        name = target.estimate or parameter
-        with experiment.place / "truth" / parameter:
-            truth = 0.0 if target.fitted else None
-            if target.value is not None and not target.fitted:
-                truth = cell.number(target.value)
-            null = cell.number(target.null)
-        if not fits.columns:
-            nothing = np.full(fits.count, np.nan)
-            arrays: dict[str, Any] = {
-                "estimate": nothing,
-                "variance" if target.fitted else "se": nothing,
-            }
-        elif not (
-            arrays := _arrays(fits, parameter if target.fitted else name, bool(target.fitted))
-        ):
+        name, fields = self._columns(fits, label, parameter, target)
+        if not fields:
             return None
-        if "lower" in arrays and not math.isclose(np.nanmax(fits.columns["level"]), spec.level):
-            raise (experiment.place / "level").error(
-                f"'{label}' gives intervals at the level {np.nanmax(fits.columns['level']):g}, "
-                f"but the study's level is {spec.level:g}; set the estimator's option to match"
-            )
-        named_so = any(re.search("^p_?value|p_?value$", text) for text in (name, parameter))
-        p_value = named_so if target.p_value is None else target.p_value
+        if "lower" in fields:
+            level = np.nanmax(fits.columns["level"])
+            if not math.isclose(level, spec.level):
+                cause = (
+                    f"'{label}' gives intervals at the level {level:g}, but the study's level is "
+                    f"{spec.level:g}; set the estimator's option to match"
+                )
+                self.lack(cause, experiment.place / "level")
+                fields["lower"] = fields["upper"] = np.full(fits.count, np.nan)
+        p_value = target.p_value
+        if p_value is None:
+            p_value = bool(target.wald or _P_VALUE.search(name) or _P_VALUE.search(parameter))
         if p_value:  # what cannot be a p-value or a standard error counts as missing
-            values = arrays["estimate"]
-            arrays["estimate"] = np.where(np.abs(values - 0.5) <= 0.5 + 1e-12, values, np.nan)
-        if "se" in arrays and (arrays["se"] < 0).any():
-            arrays["se"] = np.where(arrays["se"] < 0, np.nan, arrays["se"])
-        arrays |= {"level": spec.level, "test_level": spec.test_level}
-        return Draws(truth=truth, null=null, p_value=p_value, **arrays)
+            values = fields["estimate"]
+            fields["estimate"] = np.where(np.abs(values - 0.5) <= 0.5 + 1e-12, values, np.nan)
+        if "se" in fields and (fields["se"] < 0).any():
+            fields["se"] = np.where(fields["se"] < 0, np.nan, fields["se"])
+        truths = fits.columns.get(f"truth:{parameter}")
+        if truths is None and varies(cell, target.value):
+            truths = np.full(fits.count, np.nan)
+        fields |= settings(target, cell, experiment.place / "truth" / parameter, truths)
+        return Draws(level=spec.level, test_level=spec.test_level, p_value=p_value, **fields)
 
     def measured(self, cell: Cell, label: str, parameter: str, metric: str) -> Measured | None:
         if (draws := self.draws(cell, label, parameter)) is None:
@@ -102,6 +133,25 @@ class Replications:
         return measure(
             metric, draws, self.draws(cell, reference, parameter) if is_paired(metric) else None
         )
+
+    def _columns(
+        self, fits: Fits, label: str, parameter: str, target: TargetSpec
+    ) -> tuple[str, dict[str, Any]]:
+        """The name under which the estimator reports the target, and its columns."""
+        names = target.estimate or [parameter]
+        if target.fitted or target.wald or target.margin:
+            names = [parameter]
+        if all(key.startswith("truth:") for key in fits.columns):
+            nothing = np.full(fits.count, np.nan)
+            return names[0], {"estimate": nothing, "variance" if target.fitted else "se": nothing}
+        found = [(name, columns_of(fits, name, bool(target.fitted))) for name in names]
+        found = [(name, fields) for name, fields in found if fields]
+        if len(found) > 1:
+            self.remark(
+                f"'{label}' reports both '{found[0][0]}' and '{found[1][0]}'. "
+                f"The target '{parameter}' takes the first."
+            )
+        return found[0] if found else (parameter, {})
 
     def _theory(self, cell: Cell) -> dict[tuple[str, str, str], float]:
         """The cell's exact values by (label, parameter, metric)."""
@@ -114,30 +164,5 @@ class Replications:
         return {key: value for key, value in values.items() if not math.isnan(value)}
 
 
-def _arrays(fits: Fits, name: str, fitted: bool) -> dict[str, Any]:
-    """The columns that belong to `name`, as the fields of `Draws`."""
-    coefficient = {field: field for field in ("estimate", "se", "variance", "lower", "upper")}
-    extra = {"estimate": "extra", "se": "extra_se"}
-    for kinds in (
-        [{"estimate": "fitted", "variance": "fitted_variance"}] if fitted else [coefficient, extra]
-    ):
-        for stored in fits.names(kinds["estimate"]):
-            if stored == name or _plain(stored) == _plain(name):
-                keys = {field: f"{kind}:{stored}" for field, kind in kinds.items()}
-                keys |= {"df": "df"} if kinds is coefficient else {}
-                found = {f: fits.columns[key] for f, key in keys.items() if key in fits.columns}
-                has_estimates = np.isfinite(found["estimate"]).any()
-                if "se" in found and has_estimates and np.isnan(found["se"]).all():
-                    del found["se"]  # this one of the method's estimates comes without errors
-                return found
-    return {}
-
-
 def _size(fits: Fits) -> int:
     return 8 * fits.count * len(fits.columns) + 100 * (len(fits.failures) + len(fits.flags))
-
-
-@functools.cache
-def _plain(term: str) -> tuple[str, ...]:
-    """A term without its spacing, its spelling of powers and lags, or the order of its factors."""
-    return tuple(sorted(re.sub(r"(lag\(\w+),1\b(?!\.)", r"\1", bare_term(term)).split(":")))

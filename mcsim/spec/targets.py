@@ -10,8 +10,10 @@ MAX_REPLICATIONS = 100_000_000
 
 
 class TargetSpec(Section):
-    value: Source | None = Field(default=None, description="The true value")
-    estimate: str | None = Field(default=None, description="The name under which methods report it")
+    value: Source | None = Field(default=None, description="The truth, of the cell or the sample")
+    estimate: Annotated[Names, Field(min_length=1)] | None = Field(
+        default=None, description="The name under which methods report it, or a list of such names"
+    )
     fitted: Source | None = Field(default=None, description="Compared with `value` row by row")
     wald: Annotated[list[Source], listed(Source)] | None = Field(
         default=None, description="Restrictions such as x = 0; the target is their test's p-value"
@@ -23,6 +25,15 @@ class TargetSpec(Section):
     metrics: Names | None = None
     estimators: Names | None = None
     null: Source = Field(default="0", description="The value that `rejection` tests")
+    alternative: Literal["two-sided", "less", "greater"] = Field(
+        default="two-sided", description="On which side of `null` the test rejects"
+    )
+    df: Source | None = Field(
+        default=None, description="Replaces the method's degrees of freedom; inf is the normal"
+    )
+    trim: Source | None = Field(
+        default=None, description="The share of estimates dropped from each tail"
+    )
     p_value: bool | None = None
 
 

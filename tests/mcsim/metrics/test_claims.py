@@ -29,7 +29,7 @@ def test_derived_errors_allow_for_pairing_within_a_cell_and_independence_across(
             float
         )
 
-    np.testing.assert_allclose(pair("ratio"), pair("rmse_ratio"), rtol=1e-6)
+    np.testing.assert_allclose(pair("ratio"), pair("rmse_ratio"), rtol=0.01)  # delta and jackknife
     (a, error_a), (b, error_b) = pair("sd"), pair("sd", 100)
     np.testing.assert_allclose(pair("drop"), [a - b, np.hypot(error_a, error_b)], rtol=1e-6)
     np.testing.assert_allclose(pair("twice"), 2 * pair("drop"), rtol=1e-6)
