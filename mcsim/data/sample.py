@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.core.fit import Array
-from mcsim.data.names import columns_used
+from mcsim.data.names import columns_used, with_labels
 from mcsim.errors import InputError
 from mcsim.files.dataset import Dataset
 from mcsim.language.evaluate import condition, evaluate, is_text, number
@@ -65,6 +65,7 @@ class Sample:
 
 def select(model: Model, data: Dataset) -> Sample:
     """The sample that `model` is fitted to."""
+    data = with_labels(model, data)
     sample = Sample(model, data, np.arange(len(data)))
     if subset := model.subset:
         _refuse_bare_words(subset, data)

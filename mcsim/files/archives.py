@@ -27,7 +27,9 @@ _COMPRESSIONS: dict[bytes, tuple[str, Callable[[Any], Any]]] = {
     rb"\xfd7zXZ": ("xz", lzma.open),
     rb"\x28\xb5\x2f\xfd": ("zstd", lambda stream: pa.CompressedInputStream(stream, "zstd")),
 }
-_NO_DATA = re.compile(r"(^|/)(\.[^/]|__MACOSX|read_?me|licen[cs]e)|\.(pdf|docx?|html?|do|r|py)$", re.I)
+_NO_DATA = re.compile(
+    r"(^|/)(\.[^/]|__MACOSX|read_?me|licen[cs]e)|\.(pdf|docx?|html?|do|r|py)$", re.I
+)
 
 
 class Opened(NamedTuple):

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -31,6 +31,7 @@ class Dataset:
     frame: pd.DataFrame
     path: Path | None = None
     _arrays: dict[str, Array] = field(default_factory=dict)
+    _filled: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, source: Source, reading: Mapping[str, Any] | None = None) -> "Dataset":
@@ -92,16 +93,25 @@ class Dataset:
             return self._checked_words(name)
         return self[name]
 
+    def with_labels(self, names: Iterable[str]) -> "Dataset":
+        """The same table, in which these columns are read as `labels`."""
+        labels = {name: self.labels(name) for name in names if name not in self._filled}
+        return replace(self, _arrays=self._arrays | labels)
+
     def require_factor(self, name: str) -> None:
         """Refuse a column as a factor if it seems to be numbers that could not be read."""
         found = self._doubt(self.column_name(name))
         if found and found.grave:
-            line = self.line(int(np.argmax(_words(self.frame[self.column_name(name)]) == found.word)))
+            line = self.line(
+                int(np.argmax(_words(self.frame[self.column_name(name)]) == found.word))
+            )
             raise InputError(found.cause, self.path, line)
 
     def changed(self, columns: Mapping[str, Array]) -> "Dataset":
         """The same table with other values in some columns."""
-        return replace(self, _arrays=self._arrays | dict(columns))
+        return replace(
+            self, _arrays=self._arrays | dict(columns), _filled=(*self._filled, *columns)
+        )
 
     def rows(self, rows: Array) -> pd.DataFrame:
         """Every column at `rows`, for an estimator that asks for `data`."""
@@ -122,9 +132,10 @@ class Dataset:
             return self._checked_words(name)
         values = column.to_numpy(float, na_value=np.nan)
         if (code := suspected_code(values)) is not None:
+            line = self.line(int(np.argmax(values == code)))
             notify(
-                f"Column '{name}' has {code:.15g} on line {self.line(int(np.argmax(values == code)))}, "
-                "which is read as a number. If it stands for no value, name it with --missing."
+                f"Column '{name}' has {code:.15g} on line {line}, which is read as a number. "
+                "If it stands for no value, name it with --missing."
             )
         return values
 

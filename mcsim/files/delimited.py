@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mcsim.errors import InputError
-from mcsim.files.rows import SAMPLE, Row
 from mcsim.files.numbers import is_number
+from mcsim.files.rows import SAMPLE, Row
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

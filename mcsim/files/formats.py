@@ -132,7 +132,9 @@ def reading(kind: str, path: Path) -> Iterator[None]:
 
 def _starts(content: bytes, start: bytes) -> bool:
     """PAR1 and FEA1 could be the names of columns, but a file of that format ends in them too."""
-    return content.startswith(start) and (start not in (b"PAR1", b"FEA1") or content.endswith(start))
+    return content.startswith(start) and (
+        start not in (b"PAR1", b"FEA1") or content.endswith(start)
+    )
 
 
 def _a(kind: str) -> str:

@@ -143,4 +143,6 @@ def _body(rows: Iterator[Row], names: list[str], short: int, path: Path) -> Iter
         yield row if len(cells) == width else fitted(line, cells)
     if notes:
         line, cells = notes[0]
-        notify(f"{path.name}: skipped the text below the table, from line {line} ('{cells[0]:.40}').")
+        notify(
+            f"{path.name}: skipped the text below the table, from line {line} ('{cells[0]:.40}')."
+        )

@@ -105,7 +105,7 @@ def _warn_of_inner_totals(cells: pd.DataFrame, path: Path) -> None:
             if np.count_nonzero(values) > 1 and _rounds_to(values.sum(), cell):
                 notify(
                     f"{path.name}: line {cells.index[row]} ('{cells[name].iloc[row]}') adds up "
-                    "other rows, and is read as an observation. Delete such rows, or leave them out."
+                    "other rows, and is read as an observation. Delete it if it is none."
                 )
                 return
 

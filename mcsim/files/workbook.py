@@ -39,7 +39,9 @@ def sheet_rows(file: Opened, path: Path, as_shown: bool, decimal: str | None) ->
             for (row, column), formula in _unsaved_formulas(file.content, sheet).items():
                 texts[row][column] = UNSAVED + formula
     width = max(map(len, texts), default=0)
-    return [(line, row + [""] * (width - len(row))) for line, row in enumerate(texts, 1) if any(row)]
+    return [
+        (line, row + [""] * (width - len(row))) for line, row in enumerate(texts, 1) if any(row)
+    ]
 
 
 def _excel(file: Opened, path: Path) -> tuple[dict[str, bool], Callable[[str], _Cells]]:

@@ -209,7 +209,7 @@ def test_a_workbook_with_notes_a_title_and_formats(tmp_path):
         ("d.dta", b"x,y\n1,2\n", "not a Stata file"),
         ("d.parquet", b"PAR1 cut short", "not a Parquet file"),
         ("d.xlsx", b"PK\x03\x04 cut short", "not an Excel file"),
-        ("d.xls", b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
+        ("d.xls", b"\xd0\xcf\x11\xe0", "not a spreadsheet file"),
     ],
 )
 def test_damaged_and_unsupported_files_are_named(tmp_path, name, content, message):
