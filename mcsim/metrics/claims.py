@@ -46,7 +46,7 @@ class Claim:
         tally: How many cases are true, false and undecided.
         deciding: The weakest case; with `cells: most` the middle one, and with `any` the strongest.
         tested: The values of each key among the cases, in order.
-        regions: Where it holds, fails and is too close to call, if it has `over`.
+        regions: Where it holds, fails and is too close to call, by the keys of `over`.
         results: The names in `tree` that are functions of results.
     """
 
@@ -101,14 +101,11 @@ def _decide(claim: ClaimSpec, lookup: Lookup, place: Place) -> Claim:
         key: in_order(list(dict.fromkeys(case.keys[key] for case in cases)))
         for key in cases[0].keys
     }
-    deciding, regions = _deciding(cases, claim.cells), _regions(claim, cases, tested)
-    found = {region.verdict for region in regions} or {_verdict(deciding)}
-    if HOLDS in found:
-        verdict = HOLDS if len(found) == 1 else IN_PART
-    else:
-        verdict = FAILS if FAILS in found else TOO_CLOSE
+    slices = _slices(claim, cases)
+    verdict = _overall(list(slices.values()))
     verdicts = [_verdict(case) for case in cases]
     tally = verdicts.count(HOLDS), verdicts.count(FAILS), verdicts.count(TOO_CLOSE)
+    deciding, regions = _deciding(cases, claim.cells), _regions(claim.over, slices, tested)
     return Claim(
         claim, experiment, tree, verdict, tally, deciding, tested, regions, lookup.functions
     )
@@ -173,16 +170,27 @@ def _verdict(case: Case) -> str:
     return HOLDS if case.margin.z > 0 else FAILS
 
 
-def _regions(claim: ClaimSpec, cases: list[Case], tested: Values) -> list[Region]:
-    """A verdict for each combination of the `over` keys. Like ones merge, along the last first."""
+def _slices(claim: ClaimSpec, cases: list[Case]) -> dict[tuple[Any, ...], str]:
+    """A verdict for each combination of the `over` keys. Without any there is one slice."""
     slices: dict[tuple[Any, ...], list[Case]] = {}
-    for case in cases if claim.over else ():
+    for case in cases:
         slices.setdefault(tuple(case.keys[key] for key in claim.over), []).append(case)
-    regions = []
-    for values, own in slices.items():
-        single = {key: [value] for key, value in zip(claim.over, values, strict=True)}
-        regions.append(Region(_verdict(_deciding(own, claim.cells)), single))
-    for key in reversed(claim.over):
+    return {values: _verdict(_deciding(own, claim.cells)) for values, own in slices.items()}
+
+
+def _overall(verdicts: list[str]) -> str:
+    if HOLDS in verdicts:
+        return HOLDS if len(set(verdicts)) == 1 else IN_PART
+    return FAILS if verdicts.count(FAILS) >= verdicts.count(TOO_CLOSE) else TOO_CLOSE
+
+
+def _regions(over: list[str], slices: dict[tuple[Any, ...], str], tested: Values) -> list[Region]:
+    """Slices with the same verdict merge, along the last key first."""
+    regions = [
+        Region(verdict, {key: [value] for key, value in zip(over, values, strict=True)})
+        for values, verdict in slices.items()
+    ]
+    for key in reversed(over):
         merged: dict[tuple[Any, ...], Region] = {}
         for region in regions:
             others = [tuple(values) for name, values in region.values.items() if name != key]
