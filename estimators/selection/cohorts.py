@@ -1,15 +1,19 @@
-"""A truncated sample's rows, checked and sorted into cohorts."""
+"""A truncated sample's rows, checked, sorted into cohorts and standardised."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from estimators.core.errors import BadArgument, BadData, EmptySample
+from estimators.core.errors import BadArgument, BadData, EmptySample, RankDeficient
 from estimators.core.fit import Array
-from estimators.core.jit import kernel
-from estimators.core.linalg import rows
+from estimators.core.jit import kernel, scalar
+from estimators.core.linalg import basis, cholesky, rows
+from estimators.selection.profile import Rows
 
 _MOST_COHORTS = 50
+_SPREAD = 1e-12  # a variance above this share of the squared mean is safely not rounding
+_UNWEIGHTED = np.empty(0)
 
 
 class Cohorts(NamedTuple):
@@ -53,6 +57,63 @@ def sort_cohorts(X: Array, cohort: Array | None, participates: Array | None) -> 
                 raise BadData("'participates' must be 0 or 1, and the same throughout a cohort")
             signs[j] = 2 * state[0] - 1
     return Cohorts(XT, bounds, signs, suffixes)
+
+
+def standardise(
+    XT: Array, bounds: Array, signs: Array, means: Array, S: Array
+) -> tuple[Rows, Array]:
+    """The rows as the search takes them, and the matrix that takes its point to X's units.
+
+    `means` and S are the `sample_moments` of the covariates. Non-participants' z changes sign.
+    """
+    J, n, counts = len(signs), XT.shape[1], bounds[1:] - bounds[:-1]
+    if J == 1 and len(XT) == 2 and _SPREAD * means[0, 0] ** 2 < S[0, 0, 0] < math.inf:
+        scale = S[0, 0, 0] ** -0.5
+        Z = _centred(XT[1], means[0, 0], signs[0] * scale)
+        T = np.array([[1.0, 0.0], [0.0, scale]])
+        return Rows(Z, _UNWEIGHTED, bounds, counts, np.ones((1, 1, 1))), T
+    if J > 1:
+        XT = np.vstack([np.repeat(np.eye(J), counts, axis=1), XT[1:]])
+    Q, T = basis(XT.T)
+    Z = Q[J - 1 :]
+    Z[0] = 1.0
+    for j, sign in enumerate(signs.tolist()):
+        Z[1:, bounds[j] : bounds[j + 1]] *= sign * math.sqrt(n)
+    T *= math.sqrt(n)
+    T[:J] = np.eye(J, len(T))
+    _, S = sample_moments(Z[1:], bounds)
+    if J > 1 and not all(cholesky(own, np.empty_like(own)) for own in S):
+        raise RankDeficient("the covariates are collinear within a cohort")
+    return Rows(Z, _UNWEIGHTED, bounds, counts, S), T
+
+
+@kernel
+def sample_moments(z: Array, bounds: Array) -> tuple[Array, Array]:
+    """Each cohort's mean (J, p) and covariance (J, p, p) of z (p, n), dividing by its size."""
+    J, p = len(bounds) - 1, len(z)
+    means, S = np.empty((J, p)), np.empty((J, p, p))
+    for j in range(J):
+        for r in range(p):
+            x, total = z[r, bounds[j] : bounds[j + 1]], 0.0
+            for i in range(len(x)):
+                total += x[i]
+            means[j, r] = total / len(x)
+            for s in range(r + 1):
+                other, total = z[s, bounds[j] : bounds[j + 1]], 0.0
+                centre, other_centre = means[j, r], means[j, s]
+                for i in range(len(x)):
+                    total += (x[i] - centre) * (other[i] - other_centre)
+                S[j, r, s] = S[j, s, r] = total / len(x)
+    return means, S
+
+
+@scalar
+def _centred(z: Array, mean: float, scale: float) -> Array:
+    Z = np.empty((2, len(z)))
+    ones, centred = Z[0], Z[1]
+    for i in range(len(z)):
+        ones[i], centred[i] = 1.0, (z[i] - mean) * scale
+    return Z
 
 
 @kernel

@@ -15,27 +15,38 @@ from estimators.selection.profile import Index, untruncate
 
 
 @kernel
-def sample_moments(z: Array, bounds: Array) -> tuple[Array, Array]:
-    """Each cohort's mean (J, p) and covariance (J, p, p) of z (p, n), dividing by its size."""
-    J, p = len(bounds) - 1, len(z)
-    means, S = np.empty((J, p)), np.empty((J, p, p))
+def all_parameters(
+    point: Array, rule_cov: Array, counts: Array, signs: Array, means: Array, S: Array, pairs: Array
+) -> tuple[Array, Array]:
+    """Every cohort's parameters in turn and their covariance, from the maximum and its own.
+
+    Non-participants under (γ₀, γ*) are participants under (-γ₀, γ*) once z changes sign.
+    """
+    J, p = means.shape
+    m = 1 + 2 * p + len(pairs)
+    params, G, cov = np.empty(J * m), np.zeros((J * m, J + p)), np.zeros((J * m, J * m))
+    flip, mean = np.ones(m), np.empty(p)
     for j in range(J):
+        flip[0] = signs[j]
         for r in range(p):
-            x, total = z[r, bounds[j] : bounds[j + 1]], 0.0
-            for i in range(len(x)):
-                total += x[i]
-            means[j, r] = total / len(x)
-            for s in range(r + 1):
-                other, total = z[s, bounds[j] : bounds[j + 1]], 0.0
-                centre, other_centre = means[j, r], means[j, s]
-                for i in range(len(x)):
-                    total += (x[i] - centre) * (other[i] - other_centre)
-                S[j, r, s] = S[j, s, r] = total / len(x)
-    return means, S
+            flip[1 + p + r], mean[r] = signs[j], signs[j] * means[j, r]
+        values, derivatives, W = _cohort_parameters(point[j], point[J:], mean, S[j], pairs)
+        for e in range(m):
+            params[j * m + e], G[j * m + e, j] = flip[e] * values[e], flip[e] * derivatives[e, 0]
+            for r in range(p):
+                G[j * m + e, J + r] = flip[e] * derivatives[e, 1 + r]
+            for f in range(m):
+                cov[j * m + e, j * m + f] = flip[e] * flip[f] * W[e, f] / counts[j]
+    for e in range(J * m):
+        for r in range(J + p):
+            spread = dot(G[e], rule_cov[r])
+            for f in range(J * m):
+                cov[e, f] += spread * G[f, r]
+    return params, cov
 
 
 @kernel
-def cohort_parameters(
+def _cohort_parameters(
     tau: float, slopes: Array, mean: Array, S: Array, pairs: Array
 ) -> tuple[Array, Array, Array]:
     """A cohort's m parameters, their derivatives (m, 1 + p) in τ and the slopes, and W (m, m).

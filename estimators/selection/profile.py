@@ -17,11 +17,21 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.core.fit import Array
-from estimators.core.jit import kernel
+from estimators.core.jit import kernel, lean_kernel
 from estimators.core.linalg import accumulate, combine, dot
 from estimators.core.special import log_normal_cdf
 
-_BLOCK = 1024  # rows worked on at once, to stay in the first-level cache
+_BLOCK = 512  # rows worked on at once, to stay in the first-level cache
+
+
+class Rows(NamedTuple):
+    """The covariates, centred in each cohort, or weighted points that stand for them."""
+
+    Z: Array  # (1 + p, m): ones and the covariates
+    weights: Array  # (m,), or empty where each column is one row
+    bounds: Array  # (J + 1,): cohort j has the columns from bounds[j] to bounds[j + 1]
+    counts: Array  # (J,): the cohorts' numbers of rows
+    S: Array  # (J, p, p): their covariances
 
 
 class Index(NamedTuple):
@@ -43,19 +53,16 @@ class Index(NamedTuple):
 
 
 @kernel
-def profile(
-    Z: Array, bounds: Array, S: Array, point: Array, score: Array, information: Array
-) -> float:
+def profile(rows: Rows, point: Array, score: Array, information: Array) -> float:
     """The profile log-likelihood at `point` (J + p,); fills its score and information.
 
-    Z (1 + p, n) holds ones and the covariates, centred in each cohort. Cohort j has the columns
-    from bounds[j] to bounds[j + 1], and S[j] is their covariance. The information leaves out
-    a term that vanishes with the score, so at a maximum it is exact.
+    The information leaves out a term that vanishes with the score, so at a maximum it is exact.
     """
-    J, k = len(S), len(Z)
+    S = rows.S
+    J, k = len(S), len(rows.Z)
     score.fill(0.0)
     information.fill(0.0)
-    c, q_slope, work = np.empty(k), np.zeros(k), np.empty((3, _BLOCK))
+    c, q_slope, work = np.empty(k), np.zeros(k), np.empty((4, _BLOCK))
     value = 0.0
     for j in range(J):
         for r in range(1, k):
@@ -64,8 +71,8 @@ def profile(
         c[0] = 0.0
         index = untruncate(point[j], 0.5 * dot(q_slope, c))
         c[0] = index.a
-        g, H, n = np.zeros(k), np.zeros((k, k)), bounds[j + 1] - bounds[j]
-        value += _participation(Z, bounds[j], bounds[j + 1], c, g, H, work) + n * index.h
+        g, H, n = np.zeros(k), np.zeros((k, k)), rows.counts[j]
+        value += _participation(rows, j, c, g, H, work) + n * index.h
 
         g[0] += n * index.h_a
         H[0, 0] -= n * index.h_aa
@@ -125,19 +132,21 @@ def cumulants(tau: float) -> tuple[float, float, float, float, float]:
     return log_rate, lam, kappa, third, 2 * kappa * (1 - kappa) - third * (2 * lam + tau)
 
 
-@kernel
-def _participation(
-    Z: Array, first: int, last: int, c: Array, g: Array, H: Array, work: Array
-) -> float:
-    """Σ ln Φ(z'c) over columns `first` to `last`; adds its score to g and information to H."""
-    total = 0.0
-    for start in range(first, last, _BLOCK):
+@lean_kernel
+def _participation(rows: Rows, j: int, c: Array, g: Array, H: Array, work: Array) -> float:
+    """Σ ln Φ(z'c) over cohort j; adds its score to g and its information to H."""
+    total, last = 0.0, rows.bounds[j + 1]
+    for start in range(rows.bounds[j], last, _BLOCK):
         m = min(_BLOCK, last - start)
-        u, r, w = work[0, :m], work[1, :m], work[2, :m]
-        combine(Z, c, start, u)
+        u, terms, r, w = work[0, :m], work[1, :m], work[2, :m], work[3, :m]
+        combine(rows.Z, c, start, u)
         for i in range(m):
-            log_probability, lam = log_normal_cdf(u[i])
-            total += log_probability
+            terms[i], lam = log_normal_cdf(u[i])
             r[i], w[i] = lam, lam * (lam + u[i])
-        accumulate(Z, start, r, w, g, H)
+        weights = rows.weights[start : start + m]
+        for i in range(len(weights)):
+            terms[i], r[i], w[i] = weights[i] * terms[i], weights[i] * r[i], weights[i] * w[i]
+        for i in range(m):
+            total += terms[i]
+        accumulate(rows.Z, start, r, w, g, H)
     return total

@@ -1,6 +1,6 @@
 """The search for the truncated probit's maximum, and the verdict on whether it is usable.
 
-Arguments are those of `profile`, with the covariates of Z also uncorrelated and of variance 1.
+The covariates of its `Rows` are also uncorrelated and of variance 1.
 """
 
 import functools
@@ -8,14 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri
 
+from estimators.core.bins import extremes
 from estimators.core.errors import FitFailure, NoConvergence
 from estimators.core.fit import Array
 from estimators.core.jit import kernel
 from estimators.core.linalg import cholesky, combine, dot, solve
-from estimators.selection.profile import cumulants, profile
-from estimators.selection.start import match_moments, most_skewed
+from estimators.selection.profile import Rows, cumulants, profile
+from estimators.selection.start import binned, match_moments, most_skewed
 
 _MAX_PASSES = 100
 _TOLERANCE = 1e-4  # on the length of a Newton step, in standard errors
@@ -23,6 +23,8 @@ _TOLERANCE = 1e-4  # on the length of a Newton step, in standard errors
 _TAU_LIMIT, _FLATTEST, _STEEPEST = 6.0, 1e-2, 1e4
 # Ranges for the starting τ: first from the kurtosis, then a low and a high participation rate.
 _STARTS = ((-1.0, 2.0), (0.0, 0.0), (1.5, 1.5))
+_BINNED_FROM = 1000  # rows, of a single covariate
+_WIDEST_BIN = 1.0  # on the index's scale; a steeper rule needs the rows themselves
 
 
 class NoSkew(FitFailure):
@@ -41,16 +43,23 @@ class Maximum(NamedTuple):
     converged: bool
 
 
-def maximise(Z: Array, bounds: Array, S: Array, skew_level: float) -> Maximum:
+def maximise(rows: Rows, skew_level: float) -> Maximum:
     """The maximum of `profile`, or the failure that says why there is no usable one."""
-    J, ends = len(S), []
-    direction, skewness, kurtosis = most_skewed(Z)
+    J, ends = len(rows.S), []
+    few, width = rows, math.inf
+    if len(rows.Z) == 2 and rows.Z.shape[1] >= _BINNED_FROM:
+        few, width = binned(rows)
+    direction, skewness, kurtosis = most_skewed(few.Z, few.weights)
     for low, high in _STARTS:
         tau, deviation = match_moments(skewness, kurtosis, low, high)
         point = np.empty(J + len(direction))
         point[:J], point[J:] = tau, deviation * direction
-        converged, value, factor = _climb(Z, bounds, S, point)
-        ends.append(Maximum(point, factor, value, _sharp_limit(Z, bounds, S, point), converged))
+        if few is not rows:
+            near = point.copy()
+            if _climb(few, near)[0] and abs(near[J]) * width < _WIDEST_BIN:
+                point = near
+        converged, value, factor = _climb(rows, point)
+        ends.append(Maximum(point, factor, value, _sharp_limit(rows, point), converged))
         if converged and value > ends[-1].sharp:
             break
     best = max(ends, key=lambda end: end.value)
@@ -76,17 +85,19 @@ def _critical_ratio(J: int, p: int, level: float) -> float:
     The test is not regular, since a normal sample is searched for its most skewed direction.
     Three degrees of freedom for each further covariate keep its size near `level`.
     """
+    from scipy.special import chdtri
+
     return float(chdtri(J + 3 * p - 2, level))
 
 
 @kernel
-def _climb(Z: Array, bounds: Array, S: Array, point: Array) -> tuple[bool, float, Array]:
+def _climb(rows: Rows, point: Array) -> tuple[bool, float, Array]:
     """Move `point` uphill by Newton steps within a trust region."""
-    J, k = len(S), len(point)
+    J, k = len(rows.S), len(point)
     score, information = np.empty(k), np.empty((k, k))
     new_score, new_information = np.empty(k), np.empty((k, k))
     step, trial, L = np.empty(k), np.empty(k), np.zeros((k, k))
-    value, radius = profile(Z, bounds, S, point, score, information), 0.5
+    value, radius = profile(rows, point, score, information), 0.5
     for _ in range(_MAX_PASSES):
         size = math.sqrt(dot(point[J:], point[J:]))
         inside = _FLATTEST < size < _STEEPEST
@@ -101,8 +112,8 @@ def _climb(Z: Array, bounds: Array, S: Array, point: Array) -> tuple[bool, float
             return True, value, L
         for r in range(k):
             trial[r] = point[r] + step[r]
-        reached = profile(Z, bounds, S, trial, new_score, new_information)
-        if reached > value - 1e-14 * Z.shape[1]:  # no lower, up to the sum's rounding
+        reached = profile(rows, trial, new_score, new_information)
+        if reached > value - 1e-14 * rows.counts.sum():  # no lower, up to the sum's rounding
             for r in range(k):
                 point[r] = trial[r]
             value, radius = reached, min(2 * radius, 0.5)
@@ -136,25 +147,25 @@ def _step(
 
 
 @kernel
-def _sharp_limit(Z: Array, bounds: Array, S: Array, point: Array) -> float:
+def _sharp_limit(rows: Rows, point: Array) -> float:
     """The likelihood's limit along the slopes of `point`: normals cut off at the lowest index."""
-    J, slopes, total = len(S), point[len(S) :], 0.0
+    J, total, block = len(rows.S), 0.0, np.empty(1024)
+    slopes = point[J:]
     for j in range(J):
-        u, q = np.empty(bounds[j + 1] - bounds[j]), 0.0
-        combine(Z[1:], slopes, bounds[j], u)
+        q = lowest = 0.0
         for r in range(len(slopes)):
-            q += slopes[r] * dot(S[j, r], slopes)
-        lowest = 0.0
-        for i in range(len(u)):
-            if u[i] < lowest:
-                lowest = u[i]
+            q += slopes[r] * dot(rows.S[j, r], slopes)
+        for start in range(rows.bounds[j], rows.bounds[j + 1], len(block)):
+            u = block[: rows.bounds[j + 1] - start]
+            combine(rows.Z[1:], slopes, start, u)
+            lowest = min(lowest, extremes(u)[0])
         low, high = -_TAU_LIMIT, 40.0
         for _halving in range(40):
             tau = 0.5 * (low + high)
             log_rate, lam, kappa, _, _ = cumulants(tau)
             too_deep = (tau + lam) / math.sqrt(1 - kappa) < -lowest / math.sqrt(q)
             low, high = (tau, high) if too_deep else (low, tau)
-        total += len(u) * (0.5 * math.log(1 - kappa) + 0.5 * lam * tau - log_rate)
+        total += rows.counts[j] * (0.5 * math.log(1 - kappa) + 0.5 * lam * tau - log_rate)
     return total
 
 

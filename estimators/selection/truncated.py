@@ -9,12 +9,12 @@ import numpy as np
 from annotated_types import Gt, Le
 
 from estimators.binary.links import NORMAL
-from estimators.core.errors import BadArgument, RankDeficient
+from estimators.core.errors import BadArgument
 from estimators.core.fit import Array, Fit, Link
-from estimators.core.linalg import basis, cholesky, from_basis
+from estimators.core.linalg import from_basis
 from estimators.core.registry import Column, estimator
-from estimators.selection.cohorts import Cohorts, sort_cohorts
-from estimators.selection.parameters import cohort_parameters, sample_moments
+from estimators.selection.cohorts import Cohorts, sample_moments, sort_cohorts, standardise
+from estimators.selection.parameters import all_parameters
 from estimators.selection.recovery import recover, recovered_names
 from estimators.selection.search import Maximum, maximise
 
@@ -110,48 +110,13 @@ def estimate(sample: Cohorts, slopes: Slopes, skew_level: float) -> Estimates:
 
 
 def _one_slope(XT: Array, bounds: Array, signs: Array, skew_level: float) -> Estimates:
-    """Fit cohorts that share their slopes.
-
-    Non-participants under (γ₀, γ*) are participants under (-γ₀, γ*) once z changes sign.
-    """
-    J, p = len(signs), len(XT) - 1
-    Z, S, T = _standardise(XT, bounds, signs)
-    top = maximise(Z, bounds, S, skew_level)
-    point, _, rule_cov = from_basis(T, top.point, top.factor, 1.0)
-
+    """Fit cohorts that share their slopes."""
     means, S = sample_moments(XT[1:], bounds)
-    m = 1 + 2 * p + len(pairs := _pairs(p))
-    params, G, cov = np.empty(J * m), np.zeros((J * m, J + p)), np.zeros((J * m, J * m))
-    for j, sign in enumerate(signs.tolist()):
-        values, derivatives, W = cohort_parameters(
-            point[j], point[J:], sign * means[j], S[j], pairs
-        )
-        if sign < 0:
-            flip = np.ones((m, 1))
-            flip[0] = flip[1 + p : 1 + 2 * p] = -1
-            values, derivatives, W = values * flip[:, 0], derivatives * flip, W * flip * flip.T
-        own = slice(j * m, (j + 1) * m)
-        params[own], G[own, j], G[own, J:] = values, derivatives[:, 0], derivatives[:, 1:]
-        cov[own, own] = W / (bounds[j + 1] - bounds[j])
-    return Estimates(params, cov + G @ rule_cov @ G.T, [top])
-
-
-def _standardise(XT: Array, bounds: Array, signs: Array) -> tuple[Array, Array, Array]:
-    """Z and S as `maximise` takes them, and the matrix that takes its point to X's units."""
-    J, n = len(signs), XT.shape[1]
-    if J > 1:
-        XT = np.vstack([np.repeat(np.eye(J), np.diff(bounds), axis=1), XT[1:]])
-    Q, T = basis(XT.T)
-    Z = Q[J - 1 :]
-    Z[0] = 1.0
-    for j, sign in enumerate(signs.tolist()):
-        Z[1:, bounds[j] : bounds[j + 1]] *= sign * math.sqrt(n)
-    T *= math.sqrt(n)
-    T[:J] = np.eye(J, len(T))
-    _, S = sample_moments(Z[1:], bounds)
-    if J > 1 and not all(cholesky(own, np.empty_like(own)) for own in S):
-        raise RankDeficient("the covariates are collinear within a cohort")
-    return Z, S, T
+    rows, T = standardise(XT, bounds, signs, means, S)
+    top = maximise(rows, skew_level)
+    point, _, rule_cov = from_basis(T, top.point, top.factor, 1.0)
+    pairs = _pairs(len(XT) - 1)
+    return Estimates(*all_parameters(point, rule_cov, rows.counts, signs, means, S, pairs), [top])
 
 
 def _no_fit(index: Array) -> Array:
