@@ -32,6 +32,11 @@ def scalar(function: Function) -> Function:
     return _compile(function, fastmath=_AS_WRITTEN, forceinline=True, _nrt=True)
 
 
+def exact(function: Function) -> Function:
+    """Compile a loop whose arithmetic is NumPy's to the last bit: nothing is fused or reordered."""
+    return _compile(function, fastmath=False, _nrt=True)
+
+
 def lean_kernel(function: Function) -> Function:
     """A `kernel` that neither makes nor returns an array, and so counts no references.
 
