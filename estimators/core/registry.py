@@ -7,6 +7,7 @@ piece of the sample; `NAME_terms` asks for the column names of the `Matrix` opti
 """
 
 import functools
+import importlib
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,8 +15,9 @@ from typing import Annotated, Any, Literal, TypeVar, cast, get_args, get_origin,
 
 import numpy as np
 
+from estimators.core.arrays import as_array, as_groups, default_terms
 from estimators.core.batch import BatchFit, fit_one
-from estimators.core.errors import BadArgument, BadData, suggestion
+from estimators.core.errors import BadArgument, suggestion
 from estimators.core.fit import Array, Fit
 
 Column = Annotated[Array, "column"]
@@ -95,9 +97,10 @@ def batch_estimator(
 
 def _register(method: "Method") -> Callable[..., Any]:
     """Returns the function for direct calls."""
-    if method.name in METHODS and METHODS[method.name].built_in:
-        raise BadArgument(f"'{method.name}' is a built-in estimator; choose another name")
-    METHODS[method.name] = method
+    if method.built_in:
+        BUILT_IN[method.name] = method
+    if not method.built_in or method.name not in METHODS:
+        METHODS[method.name] = method
     function, signature = method.function, inspect.signature(method.function)
 
     @functools.wraps(function)
@@ -108,14 +111,25 @@ def _register(method: "Method") -> Callable[..., Any]:
 
     if method.batched is function:  # a user's, whose arrays have a leading axis
         return function
+    checked.__checks__ = method  # type: ignore[attr-defined]
     return checked
 
 
 def find(name: str) -> "Method":
-    """The estimator registered as `name`."""
-    if name not in METHODS:
-        raise BadArgument(f"unknown method '{name}'. {suggestion(name, sorted(METHODS))}")
-    return METHODS[name]
+    """The estimator called `name`: a user's, else a built-in one, else a library's."""
+    if name in METHODS:
+        return METHODS[name]
+    # By name, so that the libraries are no part of the source that keys every method's results.
+    libraries = importlib.import_module("estimators.libraries")
+    if method := libraries.find(name):
+        return cast(Method, method)
+    hint = suggestion(name, sorted(METHODS), typos_only=True)
+    if not hint.endswith("?"):
+        hint = libraries.namesakes(name) or hint
+    for method in BUILT_IN.values():
+        if method.function.__name__ == name:
+            hint = f"Did you mean '{method.name}'?"
+    raise BadArgument(f"unknown method '{name}'. {hint}")
 
 
 @dataclass(frozen=True)
@@ -143,7 +157,7 @@ class Option:
             return _validator(self.annotation)(value)
         except ValueError as error:
             cause = " or ".join(e["msg"].lower() for e in cast(Any, error).errors())
-            hint = f" {suggestion(value, self.choices)}" if self.choices else ""
+            hint = f" {suggestion(value, self.choices, typos_only=True)}" if self.choices else ""
             raise BadArgument(f"option '{self.name}' cannot be {value!r}: {cause}.{hint}") from None
 
 
@@ -179,7 +193,9 @@ class Method:
 
     @property
     def built_in(self) -> bool:
-        return (self.function.__module__ or "").startswith("estimators.")
+        """False too for a built-in's public function that a user registers under another name."""
+        module = getattr(self.function, "__module__", None) or ""
+        return module.startswith("estimators.") and not hasattr(self.function, "__checks__")
 
     @functools.cached_property
     def arrays(self) -> set[str]:
@@ -211,10 +227,10 @@ class Method:
             if kind == "value":
                 ready[key] = self.options[key].validate(value)
             elif kind == "groups" and value is not None:
-                ready[key] = _as_groups(key, value)
+                ready[key] = as_groups(key, value)
                 rows[key] = len(ready[key])
             elif kind and value is not None:
-                ready[key] = _as_array(key, value, kind, key == "y" and self.missing_outcome)
+                ready[key] = as_array(key, value, kind, key == "y" and self.missing_outcome)
                 rows[key] = len(ready[key])
         if len(set(rows.values())) > 1:
             counts = ", ".join(f"{key} has {count}" for key, count in rows.items())
@@ -224,11 +240,14 @@ class Method:
             if key == "rng":
                 ready[key] = np.random.default_rng(given.get(key))
             elif source != key and not given.get(key) and ready.get(source) is not None:
-                ready[key] = _default_terms(given[source], ready[source])
+                ready[key] = default_terms(given[source], ready[source])
         return ready
 
 
 METHODS: dict[str, Method] = {}
+"""What each name means in a spec. A user's method takes the place of a built-in namesake."""
+BUILT_IN: dict[str, Method] = {}
+"""The package's own methods, whatever users have registered."""
 _INPUT_KINDS = {"y": "column", "X": "matrix"}
 
 
@@ -239,48 +258,3 @@ def _validator(annotation: Any) -> Callable[[Any], Any]:
 
     config = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False)
     return TypeAdapter(annotation, config=config).validate_python
-
-
-def _as_array(name: str, value: Any, kind: str, may_be_missing: bool) -> Array:
-    try:
-        raw = np.asarray(value)
-        inexact = raw.dtype.kind in "iu" and raw.size and np.abs(raw).max() > 2**53
-        labels = inexact or (raw.size and isinstance(raw.flat[0], str))
-        if labels and kind == "column" and name != "y":  # of clusters, say: number them in order
-            value = np.unique(raw, return_inverse=True)[1]
-        array = np.array(value, dtype=float, order="F")
-    except (TypeError, ValueError):
-        raise BadArgument(f"{name} must hold numbers") from None
-    if kind == "matrix" and array.ndim == 1:
-        array = array[:, None]
-    if array.ndim != (dimensions := 2 if kind == "matrix" else 1):
-        raise BadArgument(f"{name} must have {dimensions} dimension(s), not {array.ndim}")
-    if kind == "matrix" and not array.shape[1]:
-        raise BadArgument(f"{name} has no columns")
-    if not may_be_missing and not np.isfinite(array).all():
-        raise BadData(f"{name} has missing or infinite values")
-    return array
-
-
-def _as_groups(name: str, value: Any) -> Array:
-    """One column of labels, a list of such columns, or a table of them, as shape (n, m)."""
-    if hasattr(value, "columns"):
-        columns = [value[key] for key in value.columns]
-    elif isinstance(value, list | tuple) and len(value) and np.ndim(value[0]) == 1:
-        columns = list(value)
-    elif np.ndim(value) == 2:
-        columns = list(np.asarray(value).T)
-    else:
-        columns = [value]
-    labels = [_as_array(name, column, "column", False) for column in columns]
-    if len(set(map(len, labels))) != 1:
-        raise BadArgument(f"{name} needs one or more columns of the same length")
-    return np.array(labels).T
-
-
-def _default_terms(given: Any, array: Array) -> tuple[str, ...]:
-    if hasattr(given, "columns"):
-        return tuple(map(str, given.columns))
-    constant = (array == 1).all(axis=0)
-    numbers = np.cumsum(~constant)
-    return tuple("Intercept" if c else f"x{j}" for c, j in zip(constant, numbers, strict=True))

@@ -5,19 +5,19 @@ import pandas as pd
 import pytest
 from annotated_types import Gt
 
-from estimators import Column, Matrix, estimator
+from estimators import Column, Matrix, estimator, ols
 from estimators.core.errors import BadArgument, BadData, Separation, suggestion
-from estimators.core.registry import METHODS, find
+from estimators.core.registry import BUILT_IN, METHODS, find
 
 Y, X = [1, 2, 3], [[1, 4], [1, 5], [1, 7]]
 
 
 @pytest.fixture(autouse=True)
 def tidy_registry():
-    before = set(METHODS)
+    before = dict(METHODS)
     yield
-    for name in set(METHODS) - before:
-        del METHODS[name]
+    METHODS.clear()
+    METHODS.update(before)
 
 
 @pytest.fixture
@@ -108,12 +108,38 @@ def test_missing_outcomes_reach_a_method_that_asks_for_them():
         count(Y, [1, 2, np.nan])
 
 
-def test_a_user_may_redefine_their_own_method_but_not_a_built_in():
+def test_a_users_name_wins_and_the_built_in_is_kept():
     estimator("mine")(lambda y: 1)
     estimator("mine")(lambda y: 2)
     assert find("mine").function(Y) == 2
-    with pytest.raises(BadArgument, match="built-in"):
-        estimator("ols")(lambda y: 3)
+    estimator("ols")(lambda y: 3)
+    assert find("ols").function(Y) == 3 and not find("ols").built_in
+    assert BUILT_IN["ols"].built_in and len(ols(Y, X).params) == 2
+    estimator("alias")(ols)
+    assert not find("alias").built_in
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        *[(typed, "ols") for typed in ("osl", "OLS", "olss", "olz")],
+        ("probt", "probit"),
+        ("tsls", "2sls"),
+        ("lpm-ols", "lpm_ols"),
+        ("glm", "statsmodels.GLM"),
+        ("statsmodel.QuantReg", "statsmodels.QuantReg"),
+        *[(typed, None) for typed in ("gls", "3sls", "nls", "ologit", "lpm_gls", "ols_bc4")],
+    ],
+)
+def test_a_guess_mends_a_slip_and_is_never_another_method(typed, meant):
+    with pytest.raises(BadArgument) as refusal:
+        find(typed)
+    assert (f"Did you mean '{meant}'?" if meant else "Choose from") in str(refusal.value)
+
+
+@pytest.mark.parametrize("typed", ["hac", "hc4", "cr3"])
+def test_a_guess_is_never_another_choice(typed):
+    assert suggestion(typed, ["hc1", "hc3"], typos_only=True) == "Choose from: hc1, hc3."
 
 
 def test_an_unknown_name_gets_the_nearest_or_a_list():

@@ -131,7 +131,6 @@ def test_an_installed_packages_entry_point(tmp_path, monkeypatch):
     [
         ("def broken(:\n", "plugin.py, line 2: SyntaxError"),
         ("\nimport nowhere_at_all\n", "plugin.py, line 3: ModuleNotFoundError"),
-        ("@mcsim.estimator\ndef ols(y, X): pass", "'ols' is a built-in estimator"),
         ("@mcsim.metric\ndef m(values): pass", "but not 'values'"),
     ],
 )
