@@ -1,81 +1,136 @@
 """A study's tables and figures, as data: those that its spec lays out, or the defaults."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
-from typing import TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from mcsim.findings import Findings
+from mcsim.report.defaults import default_figures, default_tables
 from mcsim.report.figures.model import Figure
-from mcsim.report.figures.plan import default_figure, plan_figure
-from mcsim.report.layout import lay_out
+from mcsim.report.figures.plan import plan_figure
+from mcsim.report.pivot import lay_out
+from mcsim.report.prose import Prose
 from mcsim.report.selection import choose
 from mcsim.report.table import Table
-from mcsim.spec.layout import Exhibit, TableSpec
+from mcsim.spec.layout import Exhibit
 from mcsim.spec.place import Place
+from mcsim.study.study import Study
 
 E = TypeVar("E", bound=Exhibit)
-Exhibits = dict[str, list[Table | Figure]]
+
+_NUMBERED = re.compile(r"(table|figure)_(\d+[a-z]?|[ivx]+|[a-z]\d+)", re.IGNORECASE)
 
 
-def plan_exhibits(findings: Findings) -> Exhibits:
-    """By experiment, the tables and then the figures."""
-    exhibits: Exhibits = {name: [] for name in findings.study.experiments}
-    for experiment, table in plan_tables(findings):
-        exhibits[experiment].append(table)
-    for experiment, figure in _plan_figures(findings):
-        exhibits[experiment].append(figure)
-    return exhibits
+@dataclass
+class Planned:
+    """An exhibit and where it stands. `results` are the keys of the rows in a table."""
+
+    exhibit: Table | Figure
+    experiment: str
+    section: str
+    results: frozenset[Any] = frozenset()
+
+
+def plan_exhibits(findings: Findings) -> list[Planned]:
+    """The tables, and then the figures."""
+    prose = Prose(findings)
+    return [*_tables(findings, prose), *_figures(findings, prose)]
 
 
 def plan_tables(findings: Findings) -> Iterator[tuple[str, Table]]:
     """Each table, with its experiment's name."""
+    for planned in _tables(findings, Prose(findings)):
+        assert isinstance(planned.exhibit, Table)
+        yield planned.experiment, planned.exhibit
+
+
+def is_apart(study: Study, experiment: str) -> bool:
+    """Whether an experiment of ours stands apart, which it does only beside the paper's."""
+    ours = {name: each.spec.ours for name, each in study.experiments.items()}
+    return ours[experiment] and not all(ours.values())
+
+
+def _tables(findings: Findings, prose: Prose) -> Iterator[Planned]:
     study, specs = findings.study, findings.study.spec.keys.tables
     printed = {cell.row[:4]: cell for each in findings.comparisons for cell in each.cells}
     if specs is None:
-        specs = [TableSpec(experiment=name) for name in _with_results(findings)]
-    for spec, place, name, number in _named(specs, "table", study.spec.place / "tables"):
-        table = lay_out(choose(findings, spec, place), spec, printed)
+        specs = [spec for name in study.experiments for spec in default_tables(findings, name)]
+    for spec, place, name, number in _named(study, specs, "table"):
+        chosen = choose(findings, spec, place)
+        table = lay_out(chosen, _filled(spec, place, prose), printed)
         table.name, table.number = name, number
-        yield study.experiment(spec.experiment).name, table
+        results = frozenset(row[:4] for row in chosen.rows if row[:4] in printed)
+        yield Planned(table, *_where(study, spec), results)
 
 
-def _plan_figures(findings: Findings) -> Iterator[tuple[str, Figure]]:
+def _figures(findings: Findings, prose: Prose) -> list[Planned]:
     study, specs = findings.study, findings.study.spec.keys.figures
     if specs is None:
-        specs = [
-            spec for name in _with_results(findings) if (spec := default_figure(findings, name))
-        ]
-    for spec, place, name, number in _named(specs, "figure", study.spec.place / "figures"):
-        figure = plan_figure(findings, spec, place)
+        specs = [spec for name in study.experiments for spec in default_figures(findings, name)]
+    found = []
+    for spec, place, name, number in _named(study, specs, "figure"):
+        findings.study.select(spec, place)
+        figure = plan_figure(findings, _filled(spec, place, prose), place)
         figure.name, figure.number = name, number
-        yield study.experiment(spec.experiment).name, figure
+        found.append(Planned(figure, *_where(study, spec)))
+    for _, run in itertools.groupby(found, _whole):
+        parts = [each.exhibit for each in run if isinstance(each.exhibit, Figure)]
+        if len(parts) % 2 == 0 and all(len(part.panels) == 1 for part in parts):
+            for part in parts:
+                part.half = True
+    return found
 
 
-def _with_results(findings: Findings) -> list[str]:
-    return list(dict.fromkeys(row.cell.experiment for row in findings.rows))
+def _whole(planned: Planned) -> tuple[str, str, str]:
+    """What Figures 9a and 9b have in common."""
+    number = re.sub(r"(?<=\d)[a-z]$", "", planned.exhibit.number)
+    return number, planned.experiment, planned.section
 
 
-def _named(specs: Sequence[E], kind: str, place: Place) -> list[tuple[E, Place, str, str]]:
+def _filled(spec: E, place: Place, prose: Prose) -> E:
+    texts = {
+        key: prose(getattr(spec, key), place / key, spec.experiment, lenient=True)
+        for key in ("title", "note")
+    }
+    return spec.model_copy(update=texts)
+
+
+def _where(study: Study, spec: Exhibit) -> tuple[str, str]:
+    experiment = study.experiment(spec.experiment).name
+    return experiment, spec.section or ("findings" if is_apart(study, experiment) else "results")
+
+
+def _named(study: Study, specs: Sequence[E], kind: str) -> Iterator[tuple[E, Place, str, str]]:
     """Each exhibit with its place, its file's name and the opening of its caption.
 
-    Where some are numbered by their names, as a paper's are, the others get A1, A2 and so on.
+    In a replication, those without a number of the paper's get A1, A2 and so on.
     """
-    pattern = re.compile(rf"{kind}_(\d+[a-z]?|[ivx]+|[a-z]\d+)", re.IGNORECASE)
-    given = [pattern.fullmatch(spec.name or "") for spec in specs]
-    taken = {match[1].lower() for match in given if match}
+    keys, place = study.spec.keys, study.spec.place / f"{kind}s"
+    given = [_given_number(spec, kind) for spec in specs]
+    taken = {number.lower() for number in given if number}
+    declared = [*(keys.tables or ()), *(keys.figures or ())]
+    replication = keys.source and (keys.published or keys.claims)
+    apart = replication or taken or any(spec.number for spec in declared)
     free = (
-        n
-        for j in range(1, 2 * len(specs) + 1)
-        if (n := f"{'A' * bool(taken)}{j}").lower() not in taken
+        n for j in itertools.count(1) if (n := f"A{j}" if apart else str(j)).lower() not in taken
     )
-    named, files = [], set[str]()
-    for j, (spec, match) in enumerate(zip(specs, given, strict=True)):
-        number = (
-            next(free) if not match else match[1] if match[1][0].isdigit() else match[1].upper()
-        )
-        name = spec.name or f"{kind}_{number.lower()}"
+    files = set[str]()
+    for j, (spec, number) in enumerate(zip(specs, given, strict=True)):
+        number = number or next(free)
+        stem = re.sub(r"\W+", "_", number.lower()) if taken else number.removeprefix("A")
+        name = spec.name or f"{kind}_{stem[:50]}"
         if name.lower() in files:
             raise (place / j / "name").error(f"two {kind}s are named '{name}'")
         files.add(name.lower())
-        named.append((spec, place / j, name, f"{kind.title()} {number}"))
-    return named
+        yield spec, place / j, name, f"{kind.title()} {number}"
+
+
+def _given_number(spec: Exhibit, kind: str) -> str:
+    if spec.number:
+        return spec.number
+    match = _NUMBERED.fullmatch(spec.name or "")
+    if not match or match[1].lower() != kind:
+        return ""
+    return match[2] if match[2][0].isdigit() else match[2].upper()

@@ -5,13 +5,9 @@ import html
 import io
 import re
 from collections.abc import Iterable
+from itertools import compress
 
-import rich.box
-import rich.console
-import rich.table
-import rich.text
-
-from mcsim.report.table import Entry, Heading, Table
+from mcsim.report.table import Entry, Footing, Heading, Table
 from mcsim.report.text import Text, is_number, joined, plain, printable
 
 
@@ -29,7 +25,9 @@ def to_markdown(table: Table) -> str:
             lines.append(
                 row(_inline(c, "**") if isinstance(c, Entry) else markdown_text(c) for c in line)
             )
-    return "\n".join(lines + ["", markdown_text(table.note)] * bool(table.note)) + "\n"
+    if table.note:
+        lines += ["", markdown_text(table.note)]
+    return "\n".join(lines) + "\n"
 
 
 def markdown_text(text: Text) -> str:
@@ -38,27 +36,30 @@ def markdown_text(text: Text) -> str:
 
 def to_csv(table: Table) -> str:
     """One column a number: errors and printed values get their own, and panels a first one."""
-    lines = [line for line in table.body if isinstance(line, list)]
-    parts = {"error": table.error_name, "printed": "printed"}
-    extras = [
-        [part for part in parts if any(getattr(line[j], part, "") for line in lines)]
+    lines = [line for line in table.body if not isinstance(line, Heading | Footing)]
+    used = [
+        [any(_beside(line[j])[part] for line in lines) for part in range(2)]
         for j in range(table.width)
     ]
-    panel = ["panel"] * (len(lines) < len(table.body))
-    rows = [list(panel)]
-    for column, own in zip(table.flat_header(), extras, strict=True):
+    panel = [""] if any(isinstance(line, Heading) for line in table.body) else []
+    rows = [["panel"] if panel else []]
+    for column, own in zip(table.flat_header(), used, strict=True):
         name = plain(joined(column, " "))
-        rows[0] += [name, *(f"{name} {parts[part]}" for part in own)]
-    panel = [""] * len(panel)
+        rows[0] += [name, *compress([f"{name} {table.error_name}", f"{name} printed"], own)]
     for line in table.body:
         if isinstance(line, Heading):
             panel = [plain(line.text)]
-            continue
-        rows.append(list(panel))
-        for cell, own in zip(line, extras, strict=True):
-            value = cell.value if isinstance(cell, Entry) else plain(cell)
-            rows[-1] += [value, *(getattr(cell, part, "") for part in own)]
+        elif not isinstance(line, Footing):
+            rows.append(list(panel))
+            for cell, own in zip(line, used, strict=True):
+                value = cell.value if isinstance(cell, Entry) else plain(cell)
+                rows[-1] += [value, *compress(_beside(cell), own)]
     return csv_text(rows)
+
+
+def _beside(cell: Text | Entry) -> tuple[str, str]:
+    """The error and the printed value."""
+    return (cell.exact_error or cell.error, cell.printed) if isinstance(cell, Entry) else ("", "")
 
 
 def csv_text(rows: Iterable[Iterable[str]]) -> str:
@@ -93,12 +94,17 @@ def to_html(table: Table) -> str:
     return (
         f'<div class="tex2jax_ignore mathjax_ignore">'
         f"<p><b>{html.escape(plain(caption(table)))}</b></p>"
-        f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table><p>{html.escape(table.note)}</p></div>"
+        f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table><p>{html.escape(plain(table.note))}</p></div>"
     )
 
 
 def show(table: Table) -> None:
     """Print to standard output, at the table's full width unless it has prose to wrap."""
+    import rich.box  # here, since a notebook or a script never needs it
+    import rich.console
+    import rich.table
+    import rich.text
+
     shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for j, column in enumerate(table.flat_header()):
         header = rich.text.Text("\n".join(map(plain, column)))
@@ -119,7 +125,7 @@ def show(table: Table) -> None:
     if caption(table):
         say(plain(caption(table)))
     console.print(shown)
-    say(f"{table.note}\n" if table.note else "")
+    say(f"{plain(table.note)}\n" if table.note else "")
 
 
 def say(text: str) -> None:
@@ -140,4 +146,6 @@ def _inline(entry: Entry, bold: str) -> str:
     if not entry.printed:
         return text
     printed = f"\\[{entry.printed}\\]" if bold else f"[{entry.printed}]"
+    if entry.doubtful:
+        printed += "?"
     return f"{text} {bold}≠ {printed}{bold}" if entry.differs else f"{text} {printed}"

@@ -1,30 +1,14 @@
 """A table as LaTeX, for the packages booktabs and, if it is long, longtable."""
 
-import re
-
+from mcsim.report.escapes import latex_text, stand_ins
 from mcsim.report.table import Entry, Heading, Line, Table
-from mcsim.report.text import GREEK, Text, pieces, printable, signed
 
 _LONG = 45  # lines that fit a page
 
-_MATHS = {letter: f"\\{name}" for name, letter in GREEK.items()}
-_MATHS |= {chr(0x2080 + j): f"_{j}" for j in range(10)} | {"²": "^2", "³": "^3"}
-_MATHS |= {"−": "-", "≠": r"\neq", "≤": r"\leq", "≥": r"\geq", "†": r"\dagger", "×": r"\times"}
-_MATHS |= {"±": r"\pm", "√": r"\surd", "∞": r"\infty", "≈": r"\approx", "→": r"\to", "′": "'"}
-_MATHS |= {"‡": r"\ddagger", "<": "<", ">": ">", "|": "|"}
-_MATHS |= {"ϵ": r"\epsilon", "ϕ": r"\phi", "ℓ": r"\ell", "∑": r"\sum", "∈": r"\in", "ⁿ": "^n"}
-_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0305": "bar"}
-_ACCENTED = re.compile(rf"(?:\$(\\[A-Za-z]+)\$|([A-Za-z]))([{''.join(_ACCENTS)}])")
-_ESCAPES = str.maketrans(
-    {char: f"\\{char}" for char in "#$%&_{}"}
-    | {char: f"{{{char}}}" for char in "[]*"}  # a row's \\ would take them as its own
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {char: f"${{}}{code}$" if code[0] in "_^" else f"${code}$" for char, code in _MATHS.items()}
-)
-
 
 def to_latex(table: Table) -> str:
-    return "\n".join(map(_environment, table.narrowed()))
+    source = "\n".join(map(_environment, table.narrowed()))
+    return "\n".join([*stand_ins(source), source])
 
 
 def _environment(table: Table) -> str:
@@ -35,7 +19,7 @@ def _environment(table: Table) -> str:
     )
     head = [r"\toprule", *_header(table), r"\midrule"]
     title = [rf"\caption{{{latex_text(table.title)}}}"] if table.title else []
-    note = [rf"\par\smallskip{{\footnotesize {latex_text(table.note)}\par}}"] * bool(table.note)
+    note = [rf"\par\smallskip{{\footnotesize {latex_text(table.note)}\par}}"] if table.note else []
     if len(body) > _LONG:
         lines = [rf"\begin{{longtable}}{{{columns}}}", *(rf"{line} \\" for line in title)]
         lines += [
@@ -55,18 +39,6 @@ def _environment(table: Table) -> str:
         lines = [r"\begingroup\setlength{\tabcolsep}{3pt}", *lines, r"\endgroup"]
         lines.insert(1 if len(body) > _LONG else 2, r"\footnotesize")
     return "\n".join(lines) + "\n"
-
-
-def latex_text(text: Text) -> str:
-    out = ""
-    for piece in pieces(text):
-        if not isinstance(piece, str):
-            subscript = f"_{{{piece.subscript}}}" if piece.subscript else ""
-            out += f"${_MATHS.get(piece.letter, piece.letter)}{subscript}$"
-        else:
-            escaped = printable(signed(piece)).translate(_ESCAPES).replace("--", "-{}-")
-            out += _ACCENTED.sub(lambda m: f"$\\{_ACCENTS[m[3]]}{{{m[1] or m[2]}}}$", escaped)
-    return out
 
 
 def _header(table: Table) -> list[str]:
@@ -103,6 +75,8 @@ def _rows(line: Line | Heading, width: int) -> list[str]:
         )
         errors.append(f"({latex_text(entry.error)})" if entry.error else "")
         text = f"{{[}}{latex_text(entry.printed)}{{]}}" if entry.printed else ""
+        if entry.doubtful:
+            text += "?"
         printed.append(rf"$\neq$\,\textbf{{{text}}}" if entry.differs else text)
     return [
         " & ".join(row) + r" \\" for row in (values, errors, printed) if row is values or any(row)

@@ -1,129 +1,149 @@
 """A document as blocks of data, typeset by `template.typ`. No text is ever spliced into Typst."""
 
 import json
-import tempfile
-from dataclasses import asdict, replace
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import typst
-
-from mcsim.errors import RunError
 from mcsim.report.figures.model import Figure
-from mcsim.report.formats import caption
-from mcsim.report.table import Entry, Heading, Table
-from mcsim.report.text import Text, pieces, printable, signed
+from mcsim.report.pagination import blocks, is_stacked, line_height
+from mcsim.report.table import Entry, Footing, Heading, Line, Table
+from mcsim.report.text import Text, grouped, pieces, plain, printable
 
 _MOST_LINES = 500
+_UNBROKEN = 24  # lines of type in a table that is never split
 
 
 class Document:
-    """Add blocks in reading order, then `render`."""
+    """Add blocks in reading order, then `render`. A `compact` one is meant for a single page."""
 
-    def __init__(self, title: str, subtitle: str = ""):
-        self.title, self.subtitle = printable(title), printable(subtitle)
+    def __init__(self, title: str, subtitle: str = "", compact: bool = False):
+        self.title, self.subtitle, self.compact = printable(title), printable(subtitle), compact
         self.blocks: list[dict[str, Any]] = []
         self.files: dict[str, bytes] = {}
 
-    def heading(self, text: Text, level: int = 1) -> None:
-        self.blocks.append({"kind": "heading", "text": _text(text), "level": level})
+    def heading(self, text: Text, level: int = 1, numbered: bool = True) -> None:
+        self._add("heading", text=_text(text), level=level, numbered=numbered)
 
-    def paragraph(self, *text: Text) -> None:
-        if any(text):
-            self.blocks.append({"kind": "paragraph", "text": _text(text)})
+    def drop_empty_heading(self) -> None:
+        """Take back the last heading if nothing has come under it."""
+        if self.blocks and self.blocks[-1]["kind"] == "heading":
+            self.blocks.pop()
+
+    def paragraph(self, *text: Text, lead: Text = "", sticky: bool = False) -> None:
+        """`lead` opens it in bold. A `sticky` one stays on the page of what follows."""
+        if _text(text) or _text(lead):
+            self._add("paragraph", text=_text(text), lead=_text(lead), sticky=sticky)
 
     def sentence(self, *text: Text) -> None:
         """Text that runs on from the sentence before it, if the last block is one."""
+        if not _text(text):
+            return
         if self.blocks and self.blocks[-1].get("open"):
             self.blocks[-1]["text"] += _text((" ", text))
-        elif any(text):
-            self.blocks.append({"kind": "paragraph", "text": _text(text), "open": True})
+        else:
+            self.paragraph(text)
+            self.blocks[-1]["open"] = True
 
-    def items(self, texts: list[Text], boxed: bool = False) -> None:
+    def items(self, texts: Sequence[Text], boxed: bool = False) -> None:
         if texts:
-            self.blocks.append(
-                {"kind": "verdict" if boxed else "items", "items": list(map(_text, texts))}
-            )
+            self._add("box" if boxed else "items", items=list(map(_text, texts)))
 
-    def equations(self, sources: list[str]) -> None:
-        """Lines of Typst maths from `notation`."""
+    def terms(self, pairs: Sequence[tuple[Text, Text]]) -> None:
+        """Names, each beside what it means."""
+        if pairs:
+            self._add("terms", items=[[_text(name), _text(text)] for name, text in pairs])
+
+    def verdicts(self, lines: Sequence[tuple[str, Text, str, Text]]) -> None:
+        """Statements: each one's number, text, verdict and evidence."""
+        if lines:
+            self._add("verdicts", items=[list(map(_text, line)) for line in lines])
+
+    def equations(self, sources: list[str], sticky: bool = False) -> None:
+        """Lines of Typst maths from `notation` or `maths`."""
         if sources:
-            self.blocks.append({"kind": "equations", "source": " \\ ".join(sources)})
+            self._add("equations", source=" \\ ".join(sources), sticky=sticky)
 
     def table(self, table: Table) -> None:
         if len(table.body) > _MOST_LINES:
-            note = f"The first {_MOST_LINES} of {len(table.body):,} lines; the CSV files have all."
-            table = replace(table, body=table.body[:_MOST_LINES], note=f"{note} {table.note}")
-        self.blocks += [_table(part) for part in table.narrowed()]
+            note = f"The first {_MOST_LINES} of {len(table.body):,} lines; the CSV files have all. "
+            table = replace(table, body=table.body[:_MOST_LINES], note=(note, table.note))
+        for part in table.narrowed():
+            self._add("table", **_captions(part), **_table(part))
 
     def figure(self, figure: Figure, pdf: bytes) -> None:
+        """A `half` figure goes beside the one before it, if that has left room."""
         self.files[file := f"figure{len(self.files)}.pdf"] = pdf
-        texts = {key: _text(getattr(figure, key)) for key in ("number", "title", "note")}
-        self.blocks.append({"kind": "figure", "file": file, **texts})
+        part = {"file": file, **_captions(figure)}
+        if figure.half and self.blocks and self.blocks[-1].pop("has_room", False):
+            self.blocks[-1]["parts"].append(part)
+        else:
+            self._add("figure", parts=[part], has_room=figure.half)
 
     def render(self) -> bytes:
-        data = json.dumps(
-            {"title": self.title, "subtitle": self.subtitle, "blocks": self.blocks},
-            ensure_ascii=False,
-        )
-        # Typst's own fonts cover Latin, Greek, Cyrillic and maths; others are slow to find.
-        exotic = any("\u0590" <= char < "\u1d00" or char >= "\u2c00" for char in set(data))
-        files = {
-            "data.json": data.encode(),
-            "main.typ": Path(__file__).with_name("template.typ").read_bytes(),
-        }
-        try:
-            with tempfile.TemporaryDirectory() as folder:
-                for name, content in (self.files | files).items():
-                    Path(folder, name).write_bytes(content)
-                return typst.compile(str(Path(folder, "main.typ")), ignore_system_fonts=not exotic)
-        except (OSError, typst.TypstError) as error:
-            raise RunError(f"cannot typeset the PDF: {error}") from error
+        from mcsim.report.typesetting import compiled  # here, to spare commands that write no PDF
+
+        content = {"title": self.title, "subtitle": self.subtitle, "compact": self.compact}
+        data = json.dumps(content | {"blocks": self.blocks}, ensure_ascii=False)
+        template = Path(__file__).with_name("template.typ").read_bytes()
+        files = self.files | {"data.json": data.encode(), "main.typ": template}
+        return compiled(files, data, "pdf")["pdf"]
+
+    def _add(self, kind: str, **content: Any) -> None:
+        self.blocks.append({"kind": kind, **content})
 
 
 def _text(text: Text) -> list[Any]:
     return [
-        printable(signed(piece)) if isinstance(piece, str) else asdict(piece)
-        for piece in pieces(text)
-        if piece
+        _string(piece) if isinstance(piece, str) else vars(piece) for piece in pieces(text) if piece
     ]
 
 
+def _string(text: str) -> str:
+    """No line ends within `n = 100`."""
+    return re.sub(" ([=∈]) ", "\u00a0\\1\u00a0", printable(grouped(text)))
+
+
+def _captions(exhibit: Table | Figure) -> dict[str, Any]:
+    texts = {key: _text(getattr(exhibit, key)) for key in ("number", "title", "note")}
+    if not exhibit.number or exhibit.title == "(continued)":
+        return texts | {"bookmark": ""}
+    return texts | {"bookmark": f"{exhibit.number}. {plain(exhibit.title)}"}
+
+
 def _table(table: Table) -> dict[str, Any]:
-    entries = table.entries
-    longest = max((len(e.value) + len(e.mark) + len(e.error) + 3 for e in entries), default=0)
-    stacked = longest * (table.width - table.stubs) + 6 * table.stubs > 112
-    height = 1 + any(e.printed for e in entries) + (stacked and any(e.error for e in entries))
-    long = len(table.body) * height > 48
-    table = replace(table, thin=table.thin and not long)  # a new page needs its rows' labels
-
-    def cell(content: Text | Entry) -> Any:
-        if not isinstance(content, Entry):
-            return {"text": _text(content)}
-        return {
-            key: v.replace("-", "−") if isinstance(v, str) else v
-            for key, v in asdict(content).items()
-        }
-
+    groups = blocks(table)
+    lines = [line for line in table.body if isinstance(line, list)]
+    errors = [
+        [c.error for c in column if isinstance(c, Entry)] for column in zip(*lines, strict=True)
+    ]
     return {
-        "kind": "table",
-        "number": _text(table.number),
-        "title": _text(table.title),
-        "captioned": bool(caption(table)),
-        "note": _text(table.note),
         "width": table.width,
         "stubs": table.stubs,
         "prose": table.prose,
-        "stacked": stacked,
-        "tall": height > 1,
-        "breakable": long or bool(table.prose),
+        "stacked": is_stacked(table),
+        "tall": line_height(table) > 1,
+        "breakable": len(table.body) * line_height(table) > _UNBROKEN or bool(table.prose),
+        "widest_errors": [max(own, key=len, default="") for own in errors],
         "header": [
             [{"text": _text(text), "span": span} for text, span in row] for row in table.header
         ],
         "body": [
-            {"heading": _text(line.text)}
-            if isinstance(line, Heading)
-            else {"cells": list(map(cell, line))}
-            for line in table.lines()
+            {"heading": _text(group.text)}
+            if isinstance(group, Heading)
+            else {"lines": list(map(_line, group))}
+            for group in groups
         ],
     }
+
+
+def _line(line: Line) -> dict[str, Any]:
+    return {"cells": list(map(_cell, line)), "footing": isinstance(line, Footing)}
+
+
+def _cell(content: Text | Entry) -> dict[str, Any]:
+    if not isinstance(content, Entry):
+        return {"text": _text(content)}
+    return {k: v.replace("-", "−") if isinstance(v, str) else v for k, v in vars(content).items()}

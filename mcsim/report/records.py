@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from mcsim.comparison import Comparison
 from mcsim.findings import Findings
-from mcsim.report.details import claim_detail
 from mcsim.report.formats import csv_text
+from mcsim.report.prose import Prose
+from mcsim.report.sections.claims import evidence, statement
 from mcsim.report.text import Labels, plain
 from mcsim.study.cells import Cell, shown
 from mcsim.study.study import Study
@@ -34,16 +35,17 @@ def failures(findings: Findings) -> Records:
 
 
 def comparison(compared: Comparison) -> Records:
-    own = ["published", "value", "mcse", "z", "verdict", "note"]
+    own = ["published", "value", "mcse", "z", "verdict", "note", "informative"]
     rows = [
         [
             *cell.keys.values(),
-            cell.printed,
+            cell.unscaled,
             cell.row.value,
             cell.row.mcse,
             cell.z,
             cell.verdict,
             cell.note,
+            cell.informative,
         ]
         for cell in compared.cells
     ]
@@ -51,18 +53,18 @@ def comparison(compared: Comparison) -> Records:
 
 
 def claims(findings: Findings) -> Records:
-    rows = [
-        [claim.spec.text, claim.spec.source, claim.verdict, plain(claim_detail(claim, Labels({})))]
-        for claim in findings.claims
-    ]
-    return Records(["claim", "source", "verdict", "detail"], rows)
+    prose, rows = Prose(findings), []
+    for j, claim in enumerate(findings.claims):
+        text, detail = statement(prose, j), plain(evidence(prose, j, Labels({})))
+        rows.append([text, claim.spec.source, claim.verdict, detail, claim.spec.ours])
+    return Records(["claim", "source", "verdict", "detail", "ours"], rows)
 
 
 def cell_columns(study: Study) -> list[str]:
     grid = dict.fromkeys(
         key for experiment in study.experiments.values() for key in experiment.spec.grid
     )
-    return ["experiment"] * bool(study.spec.keys.experiments) + list(grid)
+    return ["experiment", *grid] if study.spec.keys.experiments else list(grid)
 
 
 def cell_values(cell: Cell, columns: list[str]) -> list[Any]:

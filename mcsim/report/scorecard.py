@@ -1,80 +1,104 @@
 """One page on how several replications came out."""
 
-from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
+from mcsim.comparison import CANNOT_TELL, CONFIRMED, DIFFERS
 from mcsim.findings import Findings
-from mcsim.metrics.claims import FAILS, HOLDS, TOO_CLOSE
-from mcsim.report.details import claims_table
+from mcsim.metrics.claims import FAILS, HOLDS, IN_PART, TOO_CLOSE
 from mcsim.report.formats import markdown_text, to_markdown
 from mcsim.report.pdf import Document
+from mcsim.report.prose import Prose
+from mcsim.report.sections.claims import statement
 from mcsim.report.table import Line, Table
-from mcsim.report.text import counted
-from mcsim.report.verdict import span, verdict
+from mcsim.report.tally import UNEXPLAINED, Tally, claim_counts, first_sentence
+from mcsim.report.text import sentence
+from mcsim.report.verdict import weakness
 from mcsim.report.write import write_files
 
 _TITLE = "Replication scorecard"
+_MOST_REASONS = 3
+_NOTE = (
+    "A printed value differs if it is over three standard errors from ours; in parentheses, how "
+    "many would by chance alone. We cannot tell where we have under a quarter of the paper's "
+    "replications, or a few extreme fits decide our value. Our own findings are not counted."
+)
 
 
-def write_scorecard(studies: list[Findings], out: Path) -> Table:
+@dataclass(frozen=True)
+class _Score:
+    """What the scorecard keeps of a study, whose replications can then leave memory."""
+
+    title: str
+    line: Line
+    paragraphs: list[tuple[str, str]]
+    claims: list[Line]
+
+
+def write_scorecard(studies: Iterable[Findings], out: Path) -> Table:
     """Write scorecard.md and scorecard.pdf, and return the table that they open with."""
-    overview, document = _overview(studies), Document(_TITLE)
+    scores = list(map(_score, studies))
+    overview, document = _overview(scores), Document(_TITLE, compact=True)
     document.table(overview)
     markdown = [f"# {_TITLE}\n", to_markdown(overview)]
-    for findings in studies:
-        title = findings.study.spec.keys.title or findings.study.spec.name
-        points = [*verdict(findings), *_differences(findings)]
-        document.heading(title)
-        document.items(list(points))
-        markdown += [
-            f"## {markdown_text(title)}\n",
-            "".join(f"- {markdown_text(p)}\n" for p in points),
-        ]
-        if findings.claims:
-            claims = claims_table(findings)
-            lines = [line[:3] for line in claims.body if isinstance(line, list)]
-            brief = Table.simple(["", "Claim", "Verdict"], lines, stubs=3, prose=(1,))
-            document.table(brief)
-            markdown.append(to_markdown(brief))
+    for score in scores:
+        document.heading(score.title, numbered=False)
+        markdown.append(f"## {markdown_text(score.title)}\n")
+        for lead, text in score.paragraphs:
+            document.paragraph(text, lead=lead)
+            markdown.append(
+                f"**{lead}** {markdown_text(text)}\n" if lead else f"{markdown_text(text)}\n"
+            )
+        if score.claims:
+            claims = Table.simple(["", "Claim", "Verdict"], score.claims, stubs=3, prose=(1,))
+            markdown.append(to_markdown(claims))
     write_files(out, {"scorecard.md": "\n".join(markdown), "scorecard.pdf": document.render()})
     return overview
 
 
-def _overview(studies: list[Findings]) -> Table:
-    body: list[Line] = []
-    for findings in studies:
-        tally = Counter(claim.verdict for claim in findings.claims)
-        claims = [str(tally[key]) if findings.claims else "" for key in (HOLDS, FAILS, TOO_CLOSE)]
-        counts = [entry.replications for entry in findings.manifest.cells] or [0]
-        name = findings.study.spec.name
-        lines: list[Line] = [
-            [
-                f"{name} ({c.name})" if c.name else name,
-                f"{c.matches:,} of {len(c.cells):,}",
-                f"{c.by_chance:.1f}",
-            ]
-            for c in findings.comparisons
-            if not c.ours
-        ] or [[name, "", ""]]
-        body.append([*lines[0], *claims, span(counts), f"{findings.failed:,}"])
-        body += [[*line, *[""] * 5] for line in lines[1:]]
-    top = [("", 1), ("Printed values", 2), ("Claims", 3), ("", 1), ("", 1)]
-    names = [
-        "Study",
-        "Match",
-        "By chance",
-        "Hold",
-        "Fail",
-        "Too close",
-        "Replications",
-        "Failed fits",
+def _score(findings: Findings) -> _Score:
+    spec, prose, tally = findings.study.spec, Prose(findings), Tally.of(findings)
+    title = prose(spec.keys.title, spec.place / "title", lenient=True) or spec.name
+    counts, claims = tally.counts, claim_counts(findings)
+    line: Line = [title.partition(": ")[0], "", "", ""]
+    if counts:
+        differ = f"{counts[DIFFERS]:,} ({tally.by_chance:.1f})"
+        line[1:] = f"{counts[CONFIRMED]:,}", differ, f"{counts[CANNOT_TELL]:,}"
+    line += [str(claims[key]) if claims else "" for key in (HOLDS, IN_PART, FAILS, TOO_CLOSE)]
+    line.append(f"{findings.failed:,}")
+    caveats = [*map(sentence, prose.paragraphs("caveats")), first_sentence(weakness(findings))]
+    paragraphs = [
+        ("", " ".join(prose.paragraphs("conclusion")[:1])),
+        (
+            f"Why {counts[DIFFERS]:,} {'differs' if counts[DIFFERS] == 1 else 'differ'}.",
+            _reasons(tally),
+        ),
+        ("Caveats.", " ".join(caveats).strip()),
     ]
-    note = "By chance: how many would differ if the paper and the replication were both right."
-    return Table([list(top), [(name, 1) for name in names]], list(body), note=note, thin=False)
+    theirs = [j for j, claim in enumerate(findings.claims) if not claim.spec.ours]
+    lines: list[Line] = [
+        [str(number), statement(prose, j), findings.claims[j].verdict.capitalize()]
+        for number, j in enumerate(theirs, 1)
+    ]
+    return _Score(title, line, [(lead, text) for lead, text in paragraphs if text], lines)
 
 
-def _differences(findings: Findings) -> list[str]:
-    cells = [cell for c in findings.comparisons if not c.ours for cell in c.cells]
-    differing = [cell for cell in cells if cell.verdict != "match"]
-    notes = Counter(note for cell in differing for note in cell.notes or ["No note explains this."])
-    return [f"{counted(count, 'differing value')}: {note}" for note, count in notes.most_common()]
+def _reasons(tally: Tally) -> str:
+    """Each value counts once, so that the reasons add up."""
+    counts = {note: len(cells) for note, cells in tally.reasons.items()}
+    unexplained = counts.pop(UNEXPLAINED, 0)
+    parts = [(first_sentence(note), count) for note, count in counts.items()]
+    if len(parts) > _MOST_REASONS + 1:
+        parts[_MOST_REASONS:] = [("Other reasons", sum(n for _, n in parts[_MOST_REASONS:]))]
+    if unexplained:
+        parts.append((UNEXPLAINED, unexplained))
+    return " ".join(f"{text.rstrip('.')} ({count:,})." for text, count in parts)
+
+
+def _overview(scores: list[_Score]) -> Table:
+    top = [("", 1), ("Printed values", 3), ("Claims", 4), ("", 1)]
+    names = ["Study", "Confirmed", "Differ", "Cannot tell"]
+    names += ["Hold", "In part", "Fail", "Too close", "Failed fits"]
+    body = [score.line for score in scores]
+    return Table([list(top), [(name, 1) for name in names]], list(body), note=_NOTE, thin=False)

@@ -11,13 +11,20 @@ _MOST_COLUMNS = 10
 
 @dataclass(frozen=True)
 class Entry:
-    """A number, already formatted, with its error and a paper's printed value."""
+    """A number, already formatted, with its error and a paper's printed value.
+
+    Attributes:
+        doubtful: The printed value agrees with ours, but the test is too weak to confirm it.
+        exact_error: For the CSV file, where `error` is a bound or is left out.
+    """
 
     value: str
     error: str = ""
     printed: str = ""
     differs: bool = False
     mark: str = ""
+    doubtful: bool = False
+    exact_error: str = ""
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,10 @@ class Heading:
 
 
 Line = list[Text | Entry]
+
+
+class Footing(list[Text | Entry]):
+    """A line below a panel that sums it up. The CSV file, which has every number, omits it."""
 
 
 @dataclass
@@ -45,7 +56,7 @@ class Table:
     body: list[Line | Heading]
     stubs: int = 1
     title: Text = ""
-    note: str = ""
+    note: Text = ""
     name: str = "table"
     number: str = ""
     prose: tuple[int, ...] = ()
@@ -86,11 +97,10 @@ class Table:
                 owners = [j for j, (_, span) in enumerate(row) for _ in range(span)]
                 chosen = [owners[column] for column in kept]
                 header.append([(row[j][0], chosen.count(j)) for j in dict.fromkeys(chosen)])
-            body = [x if isinstance(x, Heading) else [x[j] for j in kept] for x in self.body]
+            body = [x if isinstance(x, Heading) else type(x)(x[j] for j in kept) for x in self.body]
             title, last = "(continued)" if parts else self.title, kept[-1] == self.width - 1
-            parts.append(
-                replace(self, header=header, body=body, title=title, note=self.note * last)
-            )
+            note = self.note if last else ""
+            parts.append(replace(self, header=header, body=body, title=title, note=note))
         return parts
 
     def lines(self) -> Iterator[Line | Heading]:
@@ -106,4 +116,4 @@ class Table:
             ):
                 same += 1
             above = line if isinstance(line, list) else []
-            yield [*[""] * same, *line[same:]] if isinstance(line, list) else line
+            yield [*[""] * same, *line[same:]] if same and isinstance(line, list) else line

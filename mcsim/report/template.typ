@@ -1,18 +1,33 @@
 // Typesets data.json, which pdf.py writes. Strings from it are only ever shown as text;
-// `eval` reads only maths that notation.py has built from quoted parts.
+// `eval` reads only maths that notation.py and maths.py have built from quoted parts.
 #let data = json("data.json")
 
 #set document(title: data.title, date: none)
-#set page(paper: "a4", margin: (x: 2.2cm, y: 2.2cm), numbering: "1")
-#set text(font: ("Libertinus Serif", "New Computer Modern Math"), size: 10.5pt, number-width: "tabular")
-#set par(justify: true, leading: 0.58em)
+#set page(
+  paper: "a4",
+  margin: if data.compact { (x: 1.9cm, y: 1.6cm) } else { (x: 2.2cm, top: 2cm, bottom: 2.2cm) },
+  numbering: if not data.compact { "1" },
+)
+#set text(
+  font: ("Libertinus Serif", "New Computer Modern Math"),
+  size: 10.5pt,
+  number-width: "tabular",
+)
+#set par(justify: true, leading: 0.56em, spacing: if data.compact { 0.7em } else { 0.95em })
 #set heading(numbering: "1.1")
-#show heading: set block(above: 1.4em, below: 0.8em)
-#show heading.where(level: 1): set text(size: 12.5pt)
+#show heading: set block(above: if data.compact { 1.1em } else { 1.4em }, below: 0.7em)
+#show heading.where(level: 1): set text(size: if data.compact { 10.5pt } else { 12.5pt })
 #show heading.where(level: 2): set text(size: 11pt)
 
+// The text font sets accents badly on Greek letters.
+#let accented = regex("\p{Greek}[\u{302}\u{303}\u{304}]")
+#let show-string(string) = if string.contains(accented) {
+  show accented: it => $accent(#symbol(it.text.codepoints().first()), #it.text.codepoints().last())$
+  string
+} else { string }
+
 #let show-text(pieces) = for piece in pieces {
-  if type(piece) == str { piece } else if piece.maths != "" {
+  if type(piece) == str { show-string(piece) } else if piece.maths != "" {
     eval(piece.maths, mode: "math")
   } else {
     let letter = math.italic(symbol(piece.letter))
@@ -20,101 +35,175 @@
   }
 }
 
-#let caption(item) = align(center, par(justify: false, {
+// A tall formula pushes its line away from the next.
+#let prose(pieces) = {
+  show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
+  show-text(pieces)
+}
+
+#let bookmark(item) = if item.bookmark != "" {
+  show heading: none
+  heading(level: 3, numbering: none, outlined: false, bookmarked: true, item.bookmark)
+}
+
+#let caption(item) = align(center, par(justify: false, text(size: 0.95em, {
   if item.number.len() > 0 { strong(show-text(item.number) + if item.title.len() > 0 [. ]) }
   show-text(item.title)
-}))
+})))
 
 #let footer(item) = if item.note.len() > 0 {
   // A short note is centred under its exhibit, and a long one is a paragraph.
-  align(center, block(above: 0.7em, align(left, text(size: 8.5pt, show-text(item.note)))))
+  align(center, block(above: 0.6em, breakable: false, align(left, {
+    set par(justify: true, leading: 0.45em)
+    text(size: 8.5pt, show-text(item.note))
+  })))
 }
 
-#let entry(cell, stacked) = {
-  let error = if cell.error != "" { text(size: 0.85em, "(" + cell.error + ")") }
-  let mark = if cell.mark != "" { box(width: 0pt, align(left, super(typographic: false, cell.mark))) }
-  let printed = if cell.differs { strong("≠ [" + cell.printed + "]") } else if cell.printed != "" {
-    emph("[" + cell.printed + "]")
+#let hanging(body) = box(width: 0pt, align(left, box(width: 3em, body)))
+
+// Our value and the printed one below it end on the same digit.
+#let entry(cell, stacked, widest) = {
+  let small(body) = text(size: 0.85em, body)
+  let mark = if cell.mark != "" { hanging(super(typographic: false, cell.mark)) }
+  let beside(body) = if not stacked and widest != "" {
+    box(inset: (left: 0.6em), { hide(small("(" + widest + ")")); place(left + bottom, body) })
   }
-  let gap = h(0.3em + 0.3em * cell.mark.clusters().len())
-  let ours = if stacked or error == none { (cell.value + mark, error) } else { (cell.value + mark + gap + error,) }
-  let lines = (..ours, printed).filter(line => line != none).map(box)
-  table.cell(fill: if cell.differs { luma(215) }, breakable: false, lines.join(linebreak()))
+  let lines = (cell.value + mark + beside(if cell.error != "" { small("(" + cell.error + ")") }),)
+  if stacked and cell.error != "" { lines.push(small("(" + cell.error + hanging(")"))) }
+  if cell.printed != "" {
+    let printed = "[" + cell.printed + hanging(if cell.doubtful { "]?" } else { "]" })
+    lines.push(if cell.differs { strong("≠" + printed) } else { text(luma(70), printed) } + beside(none))
+  }
+  table.cell(fill: if cell.differs { luma(222) }, lines.map(box).join(linebreak()))
 }
 
-#let show-table(item) = block(breakable: item.breakable, width: 100%, above: 1.5em, below: 1.5em, {
-  if item.captioned { block(sticky: true, below: 0.7em, width: 100%, caption(item)) }
+#let table-head(item) = for (depth, row) in item.header.enumerate() {
+  (table.cell(inset: 0pt, none),)
+  let column = 0
+  for cell in row {
+    let ruled = depth < item.header.len() - 1 and cell.text.len() > 0
+    let wide = not item.stacked and item.widest_errors.at(column, default: "") != ""
+    column += cell.span
+    (table.cell(colspan: cell.span, align: if ruled or wide { center + bottom } else { auto }, {
+      show-text(cell.text)
+      if ruled { place(bottom, dy: 2.5pt, line(length: 100%, stroke: 0.3pt)) }
+    }),)
+  }
+}
+
+// The first column is empty. Its cells span the rows that must stay on one page.
+#let table-body(item) = for group in item.body {
+  if "heading" in group {
+    let title = emph(show-text(group.heading))
+    let cell = table.cell(colspan: item.width, align: left, inset: (top: 6pt), title)
+    (table.header(level: 2, table.cell(inset: 0pt, none), cell),)
+  } else {
+    (table.cell(rowspan: group.lines.len(), breakable: false, inset: 0pt, none),)
+    for line in group.lines {
+      let cells = line.cells.enumerate().map(((j, cell)) => if "text" in cell {
+        show-text(cell.text)
+      } else { entry(cell, item.stacked, item.widest_errors.at(j)) })
+      if line.footing {
+        let label = table.cell(colspan: item.stubs, text(size: 0.85em, cells.first()))
+        (label, ..cells.slice(item.stubs).map(cell => text(size: 0.85em, cell)))
+      } else { cells }
+    }
+  }
+}
+
+#let show-table(item) = block(breakable: item.breakable, width: 100%, above: 1.4em, below: 1.4em, {
+  if item.number.len() + item.title.len() > 0 {
+    block(sticky: true, below: 0.6em, width: 100%, { bookmark(item); caption(item) })
+  }
   set text(size: if item.stacked { 8.5pt } else { 9pt })
-  set par(justify: false, leading: 0.36em)
-  let head = ()
-  for (depth, row) in item.header.enumerate() {
-    for cell in row {
-      let ruled = depth < item.header.len() - 1 and cell.text.len() > 0
-      head.push(if ruled {
-        table.cell(colspan: cell.span, align: center + bottom, {
-          show-text(cell.text)
-          place(bottom, dy: 2.5pt, line(length: 100%, stroke: 0.3pt))
-        })
-      } else { table.cell(colspan: cell.span, show-text(cell.text)) })
-    }
-  }
-  let body = ()
-  for line in item.body {
-    if "heading" in line {
-      let title = table.cell(colspan: item.width, align: left, inset: (top: 6pt), emph(show-text(line.heading)))
-      body.push(table.header(level: 2, title))
-    } else {
-      body += line.cells.map(cell => if "text" in cell { show-text(cell.text) } else { entry(cell, item.stacked) })
-    }
-  }
+  set par(justify: false, leading: if item.prose.len() > 0 { 0.45em } else { 0.34em })
+  let last-left = calc.max(item.stubs - 1, ..item.prose)
   let grid = table(
-    columns: range(item.width).map(j => if j in item.prose { 1fr } else { auto }),
-    align: (j, _) => top + if j < item.stubs or j <= calc.max(-1, ..item.prose) { left } else { right },
+    columns: (0pt, ..range(item.width).map(j => if j in item.prose { 1fr } else { auto })),
+    align: (j, _) => top + if j <= last-left + 1 { left } else { right },
     stroke: none,
-    inset: (x: if item.width > 8 { 4.5pt } else { 6pt }, y: if item.tall or item.prose.len() > 0 { 3.2pt } else { 2.6pt }),
-    table.header(table.hline(stroke: 0.8pt), ..head, table.hline(stroke: 0.5pt)),
-    ..body,
+    inset: (x: if item.width > 8 { 5pt } else { 6.5pt }, y: if item.prose.len() > 0 { 4pt } else { 2.8pt }),
+    table.header(table.hline(stroke: 0.8pt), ..table-head(item), table.hline(stroke: 0.5pt)),
+    ..table-body(item),
     table.hline(stroke: 0.8pt),
   )
   align(center, grid)
   footer(item)
 })
 
-#align(center, {
-  set par(justify: false)
-  text(size: 16pt, data.title)
-  if data.subtitle != "" { block(above: 1em, width: 88%, text(size: 9.5pt, data.subtitle)) }
+#let show-figure(item) = block(breakable: false, width: 100%, above: 1.3em, below: 1.3em, grid(
+  columns: (1fr,) * item.parts.len(),
+  column-gutter: 1.2em,
+  ..item.parts.map(part => {
+    bookmark(part)
+    align(center, image(part.file))
+    block(above: 0.5em, width: 100%, caption(part))
+    footer(part)
+  }),
+))
+
+#let show-equations(item) = block(sticky: item.sticky, layout(page => {
+  show math.equation: set block(breakable: true)
+  let maths = math.equation(block: true, eval(item.source, mode: "math"))
+  let size = measure(maths)
+  let factor = calc.max(0.4, calc.min(1, 0.98 * page.width / calc.max(size.width, 1pt)))
+  block(width: 100%, breakable: size.height > page.height / 5, text(size: factor * 1em, maths))
+}))
+
+// A name too long for the indent runs into its text.
+#let show-terms(item) = layout(page => {
+  let widths = item.items.map(pair => measure(show-text(pair.first())).width + 12pt)
+  let indent = calc.max(24pt, ..widths.filter(width => width < 0.3 * page.width))
+  set par(hanging-indent: indent, spacing: 0.7em)
+  for ((name, meaning), width) in item.items.zip(widths) {
+    let label = if width > indent { show-text(name) + h(12pt) } else { box(width: indent, show-text(name)) }
+    par(label + prose(meaning))
+  }
 })
 
-#for item in data.blocks {
-  if item.kind == "heading" {
-    heading(level: item.level, show-text(item.text))
-  } else if item.kind == "paragraph" {
-    // A tall formula pushes its line away from the next.
-    show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
-    par(show-text(item.text))
-  } else if item.kind == "items" {
-    list(spacing: 0.8em, ..item.items.map(show-text))
-  } else if item.kind == "verdict" {
-    block(width: 100%, inset: 9pt, stroke: 0.6pt, {
-      par(strong(show-text(item.items.first())))
-      for text in item.items.slice(1) { par(show-text(text)) }
-    })
-  } else if item.kind == "equations" {
-    show math.equation: set block(breakable: true)
-    let maths = math.equation(block: true, eval(item.source, mode: "math"))
-    layout(page => {
-      let factor = calc.min(1, page.width / measure(maths).width)
-      let tall = measure(maths).height > page.height / 4
-      block(width: 100%, breakable: tall, text(size: calc.max(0.4, factor * 0.98) * 1em, maths))
-    })
-  } else if item.kind == "table" {
-    show-table(item)
-  } else if item.kind == "figure" {
-    block(breakable: false, width: 100%, above: 1.5em, below: 1.5em, {
-      align(center, image(item.file))
-      block(above: 0.6em, width: 100%, caption(item))
-      footer(item)
-    })
+#let show-verdicts(item) = for (number, statement, verdict, evidence) in item.items {
+  block(breakable: false, grid(
+    columns: (1.5em, 1fr, 5.6em),
+    column-gutter: 0.5em,
+    row-gutter: 0.55em,
+    show-text(number), show-text(statement),
+    grid.cell(rowspan: 2, align: right, par(justify: false, strong(show-text(verdict)))),
+    none, par(leading: 0.45em, text(size: 9pt, fill: luma(50), show-text(evidence))),
+  ))
+}
+
+#let body = {
+  align(center, {
+    set par(justify: false)
+    text(size: 16pt, data.title)
+    if data.subtitle != "" { block(above: 0.9em, width: 92%, text(size: 9.5pt, data.subtitle)) }
+  })
+
+  for item in data.blocks {
+    if item.kind == "heading" {
+      heading(level: item.level, ..if not item.numbered { (numbering: none) }, show-text(item.text))
+    } else if item.kind == "paragraph" {
+      let lead = if item.lead.len() > 0 { strong(show-text(item.lead)) + " " }
+      if item.sticky { block(sticky: true, par(lead + prose(item.text))) } else { par(lead + prose(item.text)) }
+    } else if item.kind == "items" {
+      list(spacing: 0.7em, ..item.items.map(prose))
+    } else if item.kind == "box" {
+      block(width: 100%, inset: 8pt, fill: luma(244), for text in item.items { par(show-text(text)) })
+    } else {
+      let shows = (
+        terms: show-terms, verdicts: show-verdicts, equations: show-equations,
+        table: show-table, figure: show-figure,
+      )
+      shows.at(item.kind)(item)
+    }
   }
 }
+
+#if data.compact {
+  // The largest type in which it all fits the page.
+  layout(page => {
+    let fits(size) = measure(text(size: size, body), width: page.width).height < page.height
+    let size = (10.5pt, 10pt, 9.5pt, 9pt, 8.5pt, 8pt).find(fits)
+    text(size: if size == none { 9.5pt } else { size }, body)
+  })
+} else { body }

@@ -4,25 +4,15 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from mcsim.report.headings import heading
+from mcsim.report.symbols import GREEK
 from mcsim.study.cells import shown
 
-_LETTERS = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
-tau phi chi psi omega"""
-GREEK = dict(zip(_LETTERS.split(), "αβγδεζηθικλμνξπρστφχψω", strict=True))
-GREEK |= {
-    name.title(): GREEK[name].upper()
-    for name in "gamma delta theta lambda sigma phi psi omega".split()
-}
 _SYMBOL = re.compile(rf"({'|'.join(GREEK)}|[A-Za-z])(?:_?(\d+)|_([A-Za-z]\d?))?", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d[\d,]*\.?\d*|\.\d+)(e[-+]?\d+)?")
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_METRICS = {
-    **{name: name.upper() for name in ("sd", "mse", "rmse", "mae", "mad")},
-    "mean_se": "Mean SE",
-    "model_se": "Model SE",
-}
 
 
 @dataclass(frozen=True)
@@ -48,8 +38,30 @@ def pieces(text: Text) -> list[str | Symbol]:
     return [p for part in text for p in pieces(part)] if isinstance(text, tuple) else [text]
 
 
-def joined(parts: Iterable[Text], between: str = ", ") -> Text:
+def joined(parts: Iterable[Text], between: Text = ", ") -> Text:
     return tuple(piece for part in parts for piece in (between, part))[1:]
+
+
+def listed(parts: Iterable[Text], last: str = " and ") -> Text:
+    """As in `a, b and c`."""
+    items = list(parts)
+    if len(items) < 2:
+        return tuple(items)
+    return joined(items[:-1]), last, items[-1]
+
+
+def capitalised(text: Text) -> Text:
+    """For a text that starts with words of ours: a user's name keeps its case."""
+    first, *rest = [piece for piece in pieces(text) if piece] or [""]
+    if isinstance(first, str):
+        first = first[:1].upper() + first[1:]
+    return first, *rest
+
+
+def sentence(text: str) -> str:
+    """With a full stop, unless it has one or is empty."""
+    text = text.strip()
+    return text if not text or text.rstrip(')”"').endswith((".", "?", "!", ":")) else f"{text}."
 
 
 def plain(text: Text) -> str:
@@ -61,12 +73,14 @@ def lettered(text: Text) -> str:
     """With names as Unicode letters, for figures."""
 
     def spell(piece: Symbol) -> str:
+        if piece.maths:
+            return piece.name
         digits = piece.subscript.isdigit() or not piece.subscript
         return piece.letter + (
             piece.subscript.translate(_SUBSCRIPTS) if digits else f"_{piece.subscript}"
         )
 
-    parts = (signed(p) if isinstance(p, str) else spell(p) for p in pieces(text))
+    parts = (grouped(p) if isinstance(p, str) else spell(p) for p in pieces(text))
     return printable("".join(parts))
 
 
@@ -77,6 +91,11 @@ def is_number(text: str) -> bool:
 def signed(text: str) -> str:
     """A number with a true minus sign, and any other text as it is."""
     return text.replace("-", "−") if is_number(text) else text
+
+
+def grouped(text: str) -> str:
+    """As `signed`, and a whole number of five digits or more gets commas."""
+    return signed(f"{int(text):,}" if re.fullmatch(r"-?[1-9][0-9]{4,15}", text) else text)
 
 
 def printable(text: str, keep: str = "") -> str:
@@ -101,15 +120,36 @@ def format_error(error: float, digits: int) -> str:
     return fixed(error, -math.floor(math.log10(error)) if tiny else digits)
 
 
+def figures(value: float, count: int = 3) -> str:
+    """A number for a sentence, with `count` significant digits and all of its whole part."""
+    if not math.isfinite(value):
+        return "n/a"
+    if value == 0:
+        return "0"
+    digits = count - 1 - math.floor(math.log10(abs(float(f"{value:.{count}g}"))))
+    if digits > 8 or abs(value) >= 1e12:
+        return signed(f"{value:.{count - 1}e}")
+    return signed(f"{value:,.{max(0, digits)}f}")
+
+
+def percent(share: float) -> str:
+    """A level or a share that the spec gives, as in `2.5%`."""
+    return f"{100 * share:.6g}%"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 @dataclass(frozen=True)
 class Labels:
-    """How a study's names are shown: by its own `labels` first."""
+    """How a study's names are shown: by its own `labels` first.
+
+    `trimmed` has, for a target whose estimates are trimmed, the words that say so.
+    """
 
     given: Mapping[str, str]
+    trimmed: Mapping[str, str] = field(default_factory=dict)
 
     def key(self, name: str) -> Text:
         """A grid key, or one of estimator, parameter and metric."""
@@ -118,13 +158,15 @@ class Labels:
         return self.given.get(name) or symbol(name)
 
     def value(self, key: str, value: object) -> Text:
-        name = shown(value)
+        if key == "parameter" and value in self.trimmed:
+            return Labels(self.given).value(key, value), f" ({self.trimmed[str(value)]})"
+        name = "" if value is None else shown(value)
         if isinstance(value, str | bool) and name in self.given:
             return self.given[name]
         if key == "metric":
-            first, _, rest = name.partition("_")
-            words = _METRICS.get(first, first[:1].upper() + first[1:]), rest.replace("_", " ")
-            return _METRICS.get(name, " ".join(words).strip())
+            return heading(name)
+        if key == "parameter" and name == "p_value":
+            return "p-value"
         return symbol(name) if key == "parameter" else name
 
     def pair(self, key: str, value: object) -> Text:
@@ -134,8 +176,9 @@ class Labels:
         ):
             return self.value(key, value)
         if isinstance(value, bool):
-            return "not " * (not value), self.key(key)
+            return self.key(key) if value else ("not ", self.key(key))
         return self.key(key), " = ", self.value(key, value)
 
     def pairs(self, keys: Iterable[str], values: Iterable[object]) -> Text:
-        return joined(self.pair(key, value) for key, value in zip(keys, values, strict=True))
+        given = zip(keys, values, strict=True)
+        return joined(self.pair(key, value) for key, value in given if value is not None)

@@ -1,92 +1,152 @@
-"""What a study found, in sentences."""
+"""How a study came out, in sentences: the counts, and how far they can be trusted."""
 
 from collections import Counter
+from collections.abc import Collection
 
-from mcsim.comparison import Comparison
+from mcsim.comparison import CANNOT_TELL, CONFIRMED, DIFFERS
 from mcsim.findings import Findings
-from mcsim.metrics.claims import FAILS, HOLDS, TOO_CLOSE
+from mcsim.metrics.claims import FAILS, HOLDS, IN_PART, TOO_CLOSE
 from mcsim.metrics.precision import worst_error
-from mcsim.report.text import counted
+from mcsim.report.tally import Tally, claim_counts, median, relative_gaps
+from mcsim.report.text import counted, figures, listed, plain
+
+_MOST_REASONS = 3
+_CLAIM_WORDS = {
+    HOLDS: ("holds", "hold"),
+    IN_PART: ("holds in part", "hold in part"),
+    FAILS: ("fails", "fail"),
+    TOO_CLOSE: ("is too close to call", "are too close to call"),
+}
 
 
 def verdict(findings: Findings) -> list[str]:
-    """The sentences that a report opens with, the chief one first."""
-    sentences = [_matches(comparison) for comparison in findings.comparisons]
-    if findings.claims:
-        sentences.append(f"Of {counted(len(findings.claims), 'claim')}, {claim_counts(findings)}.")
-    sentences += [_size(findings), *_chief_troubles(findings)]
-    sentences += map(_band, findings.comparisons[:1])
-    return sentences + _shortfalls(findings)
+    """For a terminal or a notebook, the chief sentence first."""
+    sentences = [*outcomes(findings), size(findings), *_chief_failures(findings)]
+    return list(filter(None, [*sentences, weakness(findings), shortfall(findings)]))
 
 
-def claim_counts(findings: Findings) -> str:
-    tally = Counter(claim.verdict for claim in findings.claims)
-    holds, fails, close = tally[HOLDS], tally[FAILS], tally[TOO_CLOSE]
+def outcomes(findings: Findings) -> list[str]:
+    """A paragraph on the printed values and one on the claims, where there are any."""
+    found, tally = [], Tally.of(findings)
+    if tally.cells:
+        found.append(" ".join(filter(None, [three_ways(tally), *_qualifications(tally)])))
+    if counts := claim_counts(findings):
+        whose = "the paper's " if findings.study.spec.keys.source else ""
+        found.append(f"Of {whose}{counted(counts.total(), 'claim')}, {claim_tally(counts)}.")
+    return found
+
+
+def three_ways(tally: Tally) -> str:
+    counts = tally.counts
+    confirmed, differ, unknown = counts[CONFIRMED], counts[DIFFERS], counts[CANNOT_TELL]
     return (
-        f"{holds} hold{'s' * (holds == 1)}, {fails} fail{'s' * (fails == 1)} and "
-        f"{close} {'is' if close == 1 else 'are'} too close to call"
+        f"Of {counted(counts.total(), f'{tally.origin} value')}, "
+        f"{confirmed:,} {'is' if confirmed == 1 else 'are'} confirmed, "
+        f"{differ:,} {'differs' if differ == 1 else 'differ'}, and for {unknown:,} we cannot tell."
     )
 
 
-def span(counts: list[int]) -> str:
+def claim_tally(counts: Counter[str]) -> str:
+    parts = [
+        f"{counts[key]} {one if counts[key] == 1 else several}"
+        for key, (one, several) in _CLAIM_WORDS.items()
+        if counts[key]
+    ]
+    return plain(listed(parts))
+
+
+def span(counts: Collection[int]) -> str:
     return f"{min(counts):,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
 
 
-def replications(counts: list[int]) -> str:
-    return f"{span(counts)} replication{'s' * (max(counts) > 1)}"
-
-
-def _matches(comparison: Comparison) -> str:
-    of = f" ({comparison.name})" * bool(comparison.name)
-    lead = "Outside the count, in an experiment of ours: " * comparison.ours
-    printed = counted(len(comparison.cells), "printed value")
-    return f"{lead}{comparison.matches:,} of {printed}{of} match."
-
-
-def _band(comparison: Comparison) -> str:
-    if not comparison.by_chance:
-        return "Our values have no Monte Carlo error, so a match rests on the printed digits alone."
-    half_width, ratio = comparison.band
-    chance = f"About {comparison.by_chance:.1f}" if comparison.by_chance >= 0.1 else "Hardly any"
+def replications(counts: Collection[int]) -> str:
     return (
-        f"A printed value matches when it lies within 3 combined errors of ours. {chance} would "
-        f"differ by chance alone. That band is typically ±{half_width:.2g}, which is {ratio:.2f} "
-        "times as wide as it would be if we had endless replications."
-    ) + " At these replications a match is a weak one." * (ratio > 1.5)
-
-
-def _size(findings: Findings) -> str:
-    study, entries = findings.study, findings.evidence.entries
-    if not entries:
-        return "Every value comes from theory; nothing is simulated."
-    counts = [entry.replications for entry in entries.values()]
-    text = (
-        f"{counted(len(entries), 'cell')} of {replications(counts)}: "
-        f"{counted(findings.fits, 'fit')}, of which {findings.failed or 'none'} failed."
+        counted(max(counts), "replication") if max(counts) == 1 else f"{span(counts)} replications"
     )
-    full = [study.asked(cell, full=True) for cell in entries]
-    if not study.full and any(count < asked for count, asked in zip(counts, full, strict=True)):
-        text += f" This is a short run; the full study has {span(full)} replications."
-    return text
 
 
-def _chief_troubles(findings: Findings) -> list[str]:
-    sentences = []
-    for kind, lead in (("failed", "Failed fits"), ("flagged", "Flagged fits, which stay in")):
-        counts = Counter[str]()
-        for trouble in findings.troubles:
-            counts[trouble.reason] += trouble.fits * (trouble.kind == kind)
-        if common := [f"{reason} ({n:,})" for reason, n in (+counts).most_common(3)]:
-            more = "; and others" * (len(+counts) > 3)
-            sentences.append(f"{lead}: {'; '.join(common)}{more}.")
-    return sentences
+def size(findings: Findings) -> str:
+    if not findings.evidence.entries:
+        return "Every value comes from theory; nothing is simulated."
+    failed = f"{findings.failed:,}" if findings.failed else "none"
+    return f"The results rest on {counted(findings.fits, 'fit')}, of which {failed} failed."
 
 
-def _shortfalls(findings: Findings) -> list[str]:
+def weakness(findings: Findings) -> str:
+    """That the run is shorter than the full one, or than the paper's."""
+    study, entries = findings.study, findings.evidence.entries
+    compared = [c for c in Tally.of(findings).cells if c.row.cell in entries and c.row.n_ok]
+    cells = {c.row.cell for c in compared} or entries.keys()
+    counts = {cell: entries[cell].replications for cell in cells}
+    full = {
+        cell: study.asked(cell, full=True)
+        for cell in cells
+        if study.experiments[cell.experiment].spec.design
+    }
+    short = [cell for cell, count in full.items() if counts[cell] < count]
+    fewer = [
+        c
+        for c in compared
+        if c.paper_error == "stated" and counts[c.row.cell] < c.paper_replications
+    ]
+    if fewer:
+        ours, theirs = [counts[c.row.cell] for c in fewer], [c.paper_replications for c in fewer]
+        where = "" if len(fewer) == len(compared) else f" for {len(fewer):,} of the values"
+        text = f"it has {replications(ours)}{where}, where the paper has {span(theirs)}"
+    elif short:
+        text = (
+            f"it has {replications([counts[cell] for cell in short])} where the full study has "
+            f"{span([full[cell] for cell in short])}"
+        )
+    else:
+        return ""
+    if compared:
+        return f"This run is the weaker test: {text}. It misses gaps that a full run would show."
+    if findings.claims:
+        return f"This run is the weaker test: {text}. It leaves more claims undecided."
+    return f"This is a short run: {text}."
+
+
+def shortfall(findings: Findings) -> str:
     short = 0
     for cell in findings.evidence.entries:
         if target := findings.study.experiments[cell.experiment].spec.target_mcse:
             short += worst_error(findings.evidence, cell) > target.value
-    return [
-        f"{counted(short, 'cell')} reached the cap on replications before the target precision."
-    ] * bool(short)
+    if not short:
+        return ""
+    return f"{counted(short, 'cell')} reached the cap on replications before the target precision."
+
+
+def _qualifications(tally: Tally) -> list[str]:
+    found = []
+    if differing := tally.differing:
+        gap = median([abs(cell.difference) for cell in differing])
+        share = median(relative_gaps(differing))
+        lead = "The gap is" if len(differing) == 1 else "Where they differ, the median gap is"
+        if share == share:
+            found.append(f"{lead} {figures(gap, 2)}, or {figures(100 * share, 2)}% of the value.")
+        if tally.by_chance >= 0.1:
+            found.append(f"Chance alone would make about {tally.by_chance:.1f} differ.")
+    doubtful = [cell for cell in tally.cells if cell.outcome == CANNOT_TELL]
+    causes = {
+        "we have under a quarter of the paper's replications": any(c.too_few for c in doubtful),
+        "a few extreme fits decide our value": any(c.row.fragile for c in doubtful),
+    }
+    if doubtful:
+        found.append(f"We cannot tell where {' or '.join(filter(causes.get, causes))}.")
+    if not tally.by_chance:
+        found.append("Our values are exact, so only rounding is allowed for.")
+    return found
+
+
+def _chief_failures(findings: Findings) -> list[str]:
+    sentences = []
+    for kind, lead in (("failed", "Failed fits"), ("flagged", "Flagged fits, which stay in")):
+        counts = Counter[str]()
+        for failure in findings.troubles:
+            if failure.kind == kind:
+                counts[failure.reason] += failure.fits
+        if common := [f"{reason} ({n:,})" for reason, n in counts.most_common(_MOST_REASONS)]:
+            more = "; and others" if len(counts) > _MOST_REASONS else ""
+            sentences.append(f"{lead}: {'; '.join(common)}{more}.")
+    return sentences

@@ -3,25 +3,25 @@
 import contextlib
 from pathlib import Path
 
+from mcsim import status
 from mcsim.findings import Findings
 from mcsim.report import records
-from mcsim.report.design import describe_design
-from mcsim.report.details import claims_table, differences_table, troubles_table
-from mcsim.report.exhibits import Exhibits, plan_exhibits
+from mcsim.report.exhibits import plan_exhibits
 from mcsim.report.figures.model import Figure
 from mcsim.report.formats import to_csv, to_markdown
 from mcsim.report.latex import to_latex
-from mcsim.report.pdf import Document
+from mcsim.report.outline import compose
+from mcsim.report.sections.opening import opening_figure
 from mcsim.report.table import Table
-from mcsim.report.text import Labels
-from mcsim.report.verdict import verdict
 from mcsim.store.disk import write_atomically
 from mcsim.store.manifest import FOLDER
+
+Files = dict[str, bytes | str]
 
 
 def write_report(findings: Findings, out: Path, documents: bool = True) -> None:
     """The CSV files and, with `documents`, the tables, figures and PDF."""
-    files: dict[str, bytes | str] = {"summary.csv": records.summary(findings).csv()}
+    files: Files = {"summary.csv": records.summary(findings).csv()}
     for comparison in findings.comparisons:
         name = "_".join(filter(None, ["comparison", comparison.name]))
         files[f"{name}.csv"] = records.comparison(comparison).csv()
@@ -31,18 +31,31 @@ def write_report(findings: Findings, out: Path, documents: bool = True) -> None:
         files["failures.csv"] = records.failures(findings).csv()
     write_files(out, files)
     if documents:
-        exhibits = plan_exhibits(findings)
-        made = exhibit_files([exhibit for own in exhibits.values() for exhibit in own])
-        made["report.pdf"] = _document(findings, exhibits, made).render()
-        write_files(out, made)
+        write_files(out, made := document_files(findings))
         files |= made
     _remove_outdated(out, list(files))
 
 
-def exhibit_files(exhibits: list[Table | Figure]) -> dict[str, bytes | str]:
+def document_files(findings: Findings) -> Files:
+    """What goes in tables/ and figures/, and report.pdf, by path."""
+    planned, first = plan_exhibits(findings), opening_figure(findings)
+    exhibits = [each.exhibit for each in planned]
+    files = exhibit_files([first, *exhibits] if first else exhibits)
+    with status.doing("typesetting the PDF"):
+        files["report.pdf"] = compose(findings, planned, first, files).render()
+    return files
+
+
+def check_report(findings: Findings) -> None:
+    """Raise any fault in the spec's tables, figures and prose, without drawing or typesetting."""
+    compose(findings, plan_exhibits(findings), None, {})
+    records.claims(findings)
+
+
+def exhibit_files(exhibits: list[Table | Figure]) -> Files:
     """Each table as LaTeX, Markdown and CSV, and each figure as PDF and PNG, by path."""
-    files: dict[str, bytes | str] = {}
-    for exhibit in exhibits:
+    files: Files = {}
+    for exhibit in status.counted("making tables and figures", exhibits):
         if isinstance(exhibit, Table):
             forms = {"tex": to_latex, "md": to_markdown, "csv": to_csv}
             files |= {f"tables/{exhibit.name}.{ext}": form(exhibit) for ext, form in forms.items()}
@@ -56,55 +69,9 @@ def exhibit_files(exhibits: list[Table | Figure]) -> dict[str, bytes | str]:
     return files
 
 
-def write_files(out: Path, files: dict[str, bytes | str]) -> None:
+def write_files(out: Path, files: Files) -> None:
     for name, content in files.items():
         write_atomically(out / name, content)
-
-
-def _document(findings: Findings, exhibits: Exhibits, files: dict[str, bytes | str]) -> Document:
-    study, keys = findings.study, findings.study.spec.keys
-    labels, document = Labels(keys.labels), Document(keys.title or study.spec.name, keys.source)
-    document.heading("Verdict")
-    document.items(list(verdict(findings)), boxed=True)
-    document.paragraph(keys.description)
-    if findings.claims:
-        document.heading("Claims", 2)
-        document.table(claims_table(findings))
-    if keys.notes:
-        document.heading("Notes", 2)
-        document.items(list(keys.notes))
-    for name, experiment in study.experiments.items():
-        own = experiment.spec
-        document.heading(
-            (own.title or name or "Design") + " (our experiment, not the paper's)" * own.ours
-        )
-        document.paragraph(own.description)
-        describe_design(document, findings, experiment)
-        if exhibits[name] and not name:
-            document.heading("Results")
-        for exhibit in exhibits[name]:
-            if isinstance(exhibit, Table):
-                document.table(exhibit)
-            elif isinstance(pdf := files[f"figures/{exhibit.name}.pdf"], bytes):
-                document.figure(exhibit, pdf)
-    for comparison in findings.comparisons:
-        if comparison.matches < len(comparison.cells) and not comparison.ours:
-            which = f" ({comparison.name})" * bool(comparison.name)
-            document.heading(f"Printed values that differ{which}")
-            document.table(differences_table(comparison, labels))
-    document.heading("Failed and flagged fits")
-    if findings.troubles:
-        document.table(troubles_table(findings, labels))
-    else:
-        document.paragraph("No fit failed or was flagged.")
-    document.heading("Seed and versions")
-    versions = ", ".join(
-        f"{name} {version}" for name, version in findings.manifest.versions.items()
-    )
-    document.paragraph(
-        f"Seed {findings.manifest.seed}{', with --full' * study.full}. Computed with {versions}."
-    )
-    return document
 
 
 def _remove_outdated(out: Path, written: list[str]) -> None:

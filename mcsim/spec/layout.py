@@ -44,7 +44,7 @@ class TableSpec(Exhibit):
 
 class FigureSpec(Exhibit):
     kind: Literal[
-        "line", "power", "distribution", "cdf", "zip", "nested_loop", "heatmap", "curves"
+        "line", "power", "dot", "distribution", "cdf", "zip", "nested_loop", "heatmap", "curves"
     ] = "line"
     x: Source | None = None
     y: str | None = None

@@ -1,4 +1,9 @@
-"""Drawing a planned figure, so that it also reads in greyscale."""
+"""Putting a figure's panels on a page.
+
+matplotlib draws it once, as SVG with its text left as text, and Typst makes the PDF and the PNG of
+that. So figures have the report's fonts. Margins come from the labels' lengths, since
+matplotlib's layout engines measure every text several times over.
+"""
 
 import io
 import math
@@ -8,203 +13,179 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.figure
-import numpy as np
-from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 
-from mcsim.report.figures.model import Figure, Heat, Intervals, Panel, Series
+from mcsim.report.figures import marks
+from mcsim.report.figures.frames import DIGIT, LINE, Room, frame
+from mcsim.report.figures.model import Figure, Panel
 from mcsim.report.text import printable
+from mcsim.report.typesetting import compiled
 
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "svg.fonttype": "none",
+    "svg.hashsalt": "mcsim",
+    "font.family": ["STIXGeneral"],  # for its measures, which are close to those of Libertinus
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,
+    "axes.titlepad": 4,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
     "lines.linewidth": 1.1,
     "lines.markersize": 3.5,
-    "pdf.fonttype": 42,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "savefig.bbox": "standard",
 }
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
-_COLOURS = ["#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777"]
-_DASHES: Any = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (2, 1))]
-_MARKERS = "os^DvP<X>"
-_WIDTH = 6.5  # inches: the report's text
+_STYLE |= {
+    f"{a}tick.major.{k}": v for a in "xy" for k, v in (("size", 2.5), ("pad", 2.5), ("width", 0.6))
+}
+_PAGE = b"""#set document(date: none)
+#set page(width: auto, height: auto, margin: 0pt)
+#image("figure.svg")"""
+_WIDTH, _TALLEST = 6.5, 7.6  # inches: the report's text
+_LETTER = 0.06  # inches that a character of a title or the legend takes
+_TICK, _GAP, _COLOUR_BAR = 0.08, 0.13, 0.62
+_MOST_LABELS = 40
 
 
 def render(figure: Figure) -> dict[str, bytes]:
     """The figure's PDF and PNG files, by extension."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        canvas, files = _compose(figure), {}
-        for extension, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
-            canvas.savefig(buffer := io.BytesIO(), format=extension, dpi=200, metadata=metadata)
-            canvas.set_layout_engine("none")  # once is enough, and it is the slow part
-            files[extension] = buffer.getvalue()
-    return files
+        _compose(figure).savefig(buffer := io.StringIO(), format="svg", metadata={"Date": None})
+    svg = buffer.getvalue().replace("'STIXGeneral'", "'Libertinus Serif'")
+    return compiled({"main.typ": _PAGE, "figure.svg": svg.encode()}, svg, "pdf", "png")
 
 
 def _compose(figure: Figure) -> matplotlib.figure.Figure:
-    count = len(figure.panels)
+    count, first = len(figure.panels), figure.panels[0]
     columns = min(count, figure.columns or (2 if count in (2, 4) else 3 if count <= 15 else 4))
-    rows = math.ceil(count / columns)
-    width = 4.8 if count == 1 and not figure.panels[0].loops else _WIDTH
-    height = min(8.2, rows * min(2.9, 0.5 + 0.62 * width / columns) + 0.35)
-    canvas = matplotlib.figure.Figure(figsize=(width, height), layout="constrained")
-    labels = list(dict.fromkeys(series.label for panel in figure.panels for series in panel.series))
-    handles, families = {}, dict[object, Axes]()
+    width = 4.6 if count == 1 and not first.loops else _WIDTH
+    if figure.half:
+        width = _WIDTH / 2 - 0.1
+    canvas = matplotlib.figure.Figure(figsize=(width, 1))
+    series = [s for panel in figure.panels for s in panel.series if not s.common]
+    labels = list(dict.fromkeys(s.label for s in series))
+    handles: dict[str, Any] = dict.fromkeys(labels)
+    cases = DIGIT * min(40, max(map(len, first.ticks or [""]))) if first.sideways else 0
+    inside = (width - cases) / columns - (0.25 if first.sideways else 0.5)
+    if first.heat:
+        inside = max(0.4, inside - _COLOUR_BAR)
+    axes, rooms = [], []
     for j, panel in enumerate(figure.panels):
-        axes = canvas.add_subplot(rows, columns, j + 1, sharey=families.get(panel.family))
-        if panel.family is not None:
-            families.setdefault(panel.family, axes)
-        for series in panel.series:
-            handles[series.label] = _series(axes, series, labels.index(series.label))
-        _frame(axes, panel, figure, int(95 / columns))
-        below, beside = figure.panels[j + columns :: columns], figure.panels[j - j % columns : j]
-        axes.set_xlabel(
-            "" if below and below[0].x_label == panel.x_label else printable(panel.x_label)
-        )
-        axes.set_ylabel(
-            "" if beside and beside[-1].y_label == panel.y_label else printable(panel.y_label)
-        )
-    if len(handles) > 1 or any(label and count == 1 for label in handles):
-        _legend(canvas, {printable(label): handles[label] for label in labels[:40]})
+        axes.append(own := canvas.add_axes((0, 0, 1, 1)))
+        handles |= _fill(own, panel, labels)
+        rooms.append(frame(own, panel, figure, inside, first=j % columns == 0))
+        own.minorticks_off()
+        _name(own, figure.panels, j, columns, inside)
+    if count > 1 and len(handles) == len(labels) == 1:
+        handles = {}
+    legend = _legend(canvas, {printable(k): v for k, v in handles.items() if k}, width)
+    _arrange(canvas, figure, axes, rooms, columns, legend)
     return canvas
 
 
-def _legend(canvas: matplotlib.figure.Figure, handles: dict[str, Any]) -> None:
-    """Below the panels, in as few rows as fit the figure's width."""
-    for rows in range(1, len(handles) + 1):
-        style: Any = {
-            "ncols": math.ceil(len(handles) / rows),
-            "frameon": False,
-            "handlelength": 2.8,
-        }
-        legend = canvas.legend(
-            handles.values(), handles.keys(), loc="outside lower center", **style
-        )
-        if legend.get_window_extent().width < 0.97 * canvas.bbox.width or rows == len(handles):
-            return
-        legend.remove()
-
-
-def _series(axes: Axes, series: Series, index: int) -> Any:
-    colour, dashes = _COLOURS[index % len(_COLOURS)], _DASHES[index % len(_DASHES)]
-    if series.style == "steps":
-        edges = np.append(series.x, len(series.x))
-        return axes.stairs(
-            series.y, edges, baseline=None, color=colour, linestyle=dashes, linewidth=1.1
-        )
-    marker = (
-        _MARKERS[index % len(_MARKERS)]
-        if series.style == "points" and len(series.x) <= 40
-        else None
-    )
-    if series.mcse is not None and len(series.x) > 1:
-        band = series.y - 1.96 * series.mcse, series.y + 1.96 * series.mcse
-        axes.fill_between(series.x, *band, color=colour, alpha=0.13, linewidth=0)
-    elif series.mcse is not None:
-        axes.errorbar(series.x, series.y, 1.96 * series.mcse, color=colour, linewidth=0.7)
-    return axes.plot(
-        series.x, series.y, color=colour, linestyle=dashes, marker=marker, markerfacecolor="white"
-    )[0]
-
-
-def _frame(axes: Axes, panel: Panel, figure: Figure, title_width: int) -> None:
-    axes.set_title("\n".join(textwrap.wrap(printable(panel.title), title_width)))
+def _fill(axes: Axes, panel: Panel, labels: list[str]) -> dict[str, Any]:
+    handles = {}
+    for series in panel.series:
+        index = 0 if series.common else labels.index(series.label)
+        handles[series.label] = marks.draw_series(axes, panel, series, index)
     if panel.intervals:
-        _intervals(axes, panel.intervals)
+        marks.draw_intervals(axes, panel.intervals)
     if panel.heat:
-        _heat(axes, panel.heat)
-        return
-    if panel.rule is not None:
-        axes.axhline(panel.rule, color="0.55", linewidth=0.6, zorder=0)
-    if panel.truth is not None:
-        axes.axvline(panel.truth, color="0.3", linewidth=0.6)
-    positive = any((series.y > 0).any() for series in panel.series)
-    for axis, logarithmic, scale in (
-        (axes.xaxis, figure.log_x, axes.set_xscale),
-        (axes.yaxis, figure.log_y and positive, axes.set_yscale),
-    ):
-        if logarithmic:
-            scale("log")
-            low, high = axis.get_view_interval()
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,)))
-            axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-            axis.set_minor_formatter(ticker.NullFormatter())
-    points = sorted({x for series in panel.series for x in series.x[:7].tolist()})
-    if panel.ticks:
-        _words(axes, panel.ticks)
-    elif 0 < len(points) <= 4 and all(float(f"{x:.4g}") == x for x in points):
-        axes.set_xticks(points, [f"{x:,g}".replace("-", "−") for x in points])
-    if figure.y_range:
-        axes.set_ylim(figure.y_range)
-    if panel.loops:
-        _loops(axes, panel)
+        bar = axes.inset_axes((1.04, 0, 0.05, 1))
+        axes.figure.colorbar(marks.draw_heat(axes, panel.heat), cax=bar, label=panel.heat.label)
+    if panel.agreement:
+        handles |= marks.draw_agreement(axes, panel.agreement)
+    return handles
 
 
-def _words(axes: Axes, words: list[str]) -> None:
-    slant: Any = {"rotation": 35, "ha": "right"} if sum(map(len, words)) > 28 else {}
-    axes.set_xticks(range(len(words)), words, **slant)
+def _name(axes: Axes, panels: list[Panel], j: int, columns: int, width: float) -> None:
+    """The title, and those labels of the axes that a neighbour does not show."""
 
+    def labels(panel: Panel) -> tuple[str, str]:
+        return (panel.y_label, "") if panel.sideways else (panel.x_label, panel.y_label)
 
-def _intervals(axes: Axes, intervals: Intervals) -> None:
-    centiles = 100 * (np.arange(len(intervals.lower)) + 0.5) / max(1, len(intervals.lower))
-    colours = ["#A6CEE3" if covers else "#8B2500" for covers in intervals.covers]
-    axes.hlines(centiles, intervals.lower, intervals.upper, colors=colours, linewidth=0.5)
-    axes.axhline(100 * intervals.level, color="black", linewidth=0.6, linestyle="--")
-    axes.set_ylim(0, 100)
-    if len(finite := np.flatnonzero(np.isfinite(intervals.upper - intervals.lower))):
-        low, high = (
-            np.quantile(intervals.lower[finite], 0.02),
-            np.quantile(intervals.upper[finite], 0.98),
+    def wrapped(text: str, inches: float) -> str:
+        lines = textwrap.wrap(
+            printable(text), max(8, int(inches / _LETTER)), max_lines=4, placeholder="…"
         )
-        axes.set_xlim(low - 0.15 * (high - low), high + 0.15 * (high - low))
+        return "\n".join(lines)
+
+    across, up = labels(panels[j])
+    if j + columns < len(panels) and labels(panels[j + columns])[0] == across:
+        across = ""
+    if j % columns and labels(panels[j - 1])[1] == up:
+        up = ""
+    axes.set_title(wrapped(panels[j].title, width + 0.3))
+    axes.set_xlabel(wrapped(across, width + 0.3))
+    axes.set_ylabel(wrapped(up, max(1.4, 0.65 * width)))
 
 
-def _heat(axes: Axes, heat: Heat) -> None:
-    image = axes.imshow(
-        heat.values,
-        "viridis",
-        vmin=heat.limits[0],
-        vmax=heat.limits[1],
-        origin="lower",
-        aspect="auto",
-    )
-    axes.figure.colorbar(image, ax=axes, label=heat.label)
-    _words(axes, heat.columns)
-    axes.set_yticks(range(len(heat.rows)), heat.rows)
-    for (i, j), value in np.ndenumerate(heat.values) if max(heat.values.shape) <= 7 else ():
-        if np.isfinite(value):
-            colour = "white" if value < np.interp(0.6, [0, 1], heat.limits) else "black"
-            axes.text(
-                j,
-                i,
-                f"{value:.2g}".replace("-", "−"),
-                ha="center",
-                va="center",
-                color=colour,
-                fontsize=7,
-            )
+def _legend(canvas: matplotlib.figure.Figure, handles: dict[str, Any], width: float) -> float:
+    """Below the panels, in as few rows as fit. Returns its height."""
+    names = list(handles)[:_MOST_LABELS]
+    if not names:
+        return 0.0
+    for rows in range(1, len(names) + 1):
+        longest = [max(map(len, names[j : j + rows])) for j in range(0, len(names), rows)]
+        if sum(_LETTER * letters + 0.55 for letters in longest) < width + 0.15:
+            break
+    style: Any = {"frameon": False, "handlelength": 2.4, "columnspacing": 1.3, "borderpad": 0}
+    style |= {"handletextpad": 0.5, "labelspacing": 0.35, "borderaxespad": 0.2}
+    canvas.legend(map(handles.get, names), names, loc="lower center", ncols=len(longest), **style)
+    return 0.17 * rows + 0.06
 
 
-def _loops(axes: Axes, panel: Panel) -> None:
-    """A staircase for each grid key, below the results."""
-    low, high = axes.get_ylim()
-    step, ticks = 0.2 * (high - low), [t for t in axes.get_yticks() if low <= t <= high]
-    for depth, (caption, levels) in enumerate(panel.loops, 1):
-        floor = low - depth * step
-        axes.stairs(
-            floor + 0.4 * step * levels,
-            np.arange(len(levels) + 1),
-            baseline=None,
-            color="0.4",
-            linewidth=0.7,
+def _arrange(
+    canvas: matplotlib.figure.Figure,
+    figure: Figure,
+    axes: list[Axes],
+    rooms: list[Room],
+    columns: int,
+    legend: float,
+) -> None:
+    """Give all panels one size, with the room that each column's and row's labels need."""
+    rows, first = math.ceil(len(axes) / columns), figure.panels[0]
+    left, below, above = [0.0] * columns, [0.0] * rows, [0.0] * rows
+    for j, (own, room) in enumerate(zip(axes, rooms, strict=True)):
+        row, column = divmod(j, columns)
+        left[column] = max(left[column], _TICK + room.left + _height(own.get_ylabel()))
+        below[row] = max(below[row], _TICK + room.below + _height(own.get_xlabel()))
+        above[row] = max(above[row], 0.07 + _height(own.get_title()))
+    right = _GAP + (_COLOUR_BAR if first.heat else 0)
+    total_width, margins = canvas.get_figwidth(), sum(below) + sum(above) + legend
+    width = max(0.3, (total_width - sum(left)) / columns - right)
+    height = max(0.45, min(_panel_height(first, width), (_TALLEST - margins) / rows))
+    canvas.set_figheight(total_height := rows * height + margins)
+    for j, (own, room) in enumerate(zip(axes, rooms, strict=True)):
+        row, column = divmod(j, columns)
+        x = sum(left[: column + 1]) + column * (width + right)
+        y = total_height - sum(above[: row + 1]) - sum(below[:row]) - (row + 1) * height
+        own.set_position(
+            (x / total_width, y / total_height, width / total_width, height / total_height)
         )
-        axes.text(0, floor + 0.48 * step, caption, fontsize=7.5, color="0.2")
-    axes.set(xticks=[], yticks=ticks, ylim=(low - (len(panel.loops) + 0.2) * step, high))
+        aside = ScaledTranslation(
+            _height(own.get_ylabel()) - left[column] - 0.03, 0, canvas.dpi_scale_trans
+        )
+        down = ScaledTranslation(0, -_TICK - room.below, canvas.dpi_scale_trans)
+        own.yaxis.set_label_coords(0, 0.5, own.transAxes + aside)
+        own.xaxis.set_label_coords(0.5, 0, own.transAxes + down)
+
+
+def _panel_height(panel: Panel, width: float) -> float:
+    if panel.sideways:
+        return 0.2 + len(panel.ticks or ()) * min(0.32, 0.15 + 0.025 * len(panel.series))
+    if panel.agreement:
+        return min(width, 1.5)
+    return min(2.6 if panel.loops else 2.1, 0.45 + 0.52 * width)
+
+
+def _height(text: str) -> float:
+    return LINE * len(text.splitlines()) + 0.03 if text else 0.0

@@ -4,17 +4,29 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from estimators.core.fit import Array
+from mcsim.report.text import Text
+
+Limits = tuple[float, float]
 
 
 @dataclass
 class Series:
-    """Simulated values are points with a band of ±1.96 `mcse`; exact ones are a bare line."""
+    """
+    Attributes:
+        style: Joined `points` have a band of ±1.96 `mcse`, and `dots` a bar. A `line` is exact.
+        added: It is not in the replicated paper's figure.
+        common: It stands for all the lines of its panel, which coincide.
+        fragile: For each value, whether a few extreme fits decide it.
+    """
 
     label: str
     x: Array
     y: Array
     mcse: Array | None = None
-    style: Literal["points", "line", "steps"] = "points"
+    style: Literal["points", "dots", "line", "steps"] = "points"
+    added: bool = False
+    common: bool = False
+    fragile: Array | None = None
 
 
 @dataclass
@@ -33,7 +45,17 @@ class Heat:
     columns: list[str]
     rows: list[str]
     label: str
-    limits: tuple[float, float]
+    limits: Limits
+
+
+@dataclass
+class Agreement:
+    """Our values (y) against printed ones (x), or with `gaps` their distance in errors (y)."""
+
+    x: Array
+    y: Array
+    verdicts: list[str]
+    gaps: bool = False
 
 
 @dataclass
@@ -41,9 +63,10 @@ class Panel:
     """
     Attributes:
         ticks: Labels for the positions 0, 1, ... of an axis that is not numeric.
-        rule, truth: Where to put a horizontal and a vertical reference line.
+        sideways: That axis runs down the page, and y across it.
+        rule, truth: Where to put a reference line in y and in x.
         loops: For a nested-loop plot, each grid key's caption and its level in each cell.
-        family: Panels of one family share their vertical scale.
+        family: Panels of one family share their scale of y.
     """
 
     title: str = ""
@@ -52,21 +75,26 @@ class Panel:
     series: list[Series] = field(default_factory=list)
     intervals: Intervals | None = None
     heat: Heat | None = None
+    agreement: Agreement | None = None
     ticks: list[str] | None = None
+    sideways: bool = False
     rule: float | None = None
     truth: float | None = None
     loops: list[tuple[str, Array]] = field(default_factory=list)
     family: object = None
+    y_range: Limits | None = None
 
 
 @dataclass
 class Figure:
+    """A `half` figure takes half of the page's width, beside another part."""
+
     panels: list[Panel]
-    title: str = ""
-    note: str = ""
+    title: Text = ""
+    note: Text = ""
     name: str = "figure"
     number: str = ""
     columns: int | None = None
     log_x: bool = False
     log_y: bool = False
-    y_range: tuple[float, float] | None = None
+    half: bool = False

@@ -93,12 +93,11 @@ def test_a_table_holds_the_summarys_numbers_where_the_layout_says(tmp_path):
     )
     text = " ".join(pages(tmp_path / "out/report.pdf"))
     order = [
-        "0 of 1 printed value match",
+        "Of 1 printed value, 0 are confirmed, 1 differs",
         "Design",
         "Table 4",
-        "≠ [7.00]",
-        "values that differ",
-        "Failed and flagged",
+        "≠[7.00",
+        "Appendix",
         "Seed 1",
     ]
     assert sorted(order, key=text.index) == order
@@ -158,7 +157,7 @@ def test_figures_show_the_summarys_numbers(tmp_path):
     )
     results = run(source, tmp_path)
     line, heat, loop, zipped, density, curve = (
-        f.panels[0] for f in plan_exhibits(results._findings)[""]
+        each.exhibit.panels[0] for each in plan_exhibits(results._findings)
     )
     rmse = results.summary.query("metric == 'rmse'").value.to_numpy()
     np.testing.assert_array_equal([line.series[1].x, line.series[1].y], [[4, 6], rmse[[3, 1]]])

@@ -1,0 +1,52 @@
+"""How a table sits on a page: how tall its lines are, and where it may break."""
+
+import itertools
+from dataclasses import replace
+
+from mcsim.report.table import Footing, Heading, Line, Table
+
+_PAGE_WIDTH = 112  # digits
+_LARGEST_BLOCK = 44  # lines of type
+
+
+def is_stacked(table: Table) -> bool:
+    """Whether errors go below their values, for lack of room beside them."""
+    entries = table.entries
+    longest = max((len(e.value) + len(e.mark) + len(e.error) + 3 for e in entries), default=0)
+    too_wide = longest * (table.width - table.stubs) + 6 * table.stubs > _PAGE_WIDTH
+    return too_wide and any(entry.error for entry in entries)
+
+
+def line_height(table: Table) -> int:
+    """The lines of type that a row takes."""
+    return 1 + any(entry.printed for entry in table.entries) + is_stacked(table)
+
+
+def blocks(table: Table) -> list[Heading | list[Line]]:
+    """The headings, and the runs of rows that stay on one page. Each run shows all its labels."""
+    if table.prose:
+        return [line if isinstance(line, Heading) else [line] for line in table.lines()]
+    most = _LARGEST_BLOCK // line_height(table)
+    found: list[Heading | list[Line]] = []
+    for _, run in itertools.groupby(table.body, key=lambda line: isinstance(line, Heading)):
+        members = list(run)
+        found += [line for line in members if isinstance(line, Heading)]
+        for block in _split([line for line in members if isinstance(line, list)], table, most, 0):
+            thinned = replace(table, body=list(block)).lines()
+            found.append([line for line in thinned if isinstance(line, list)])
+    return found
+
+
+def _split(lines: list[Line], table: Table, most: int, depth: int) -> list[list[Line]]:
+    """Too many rows are divided by their first label, then by their second, and so on."""
+    if len(lines) <= most:
+        return [lines] if lines else []
+    if depth >= table.stubs - 1:
+        return [lines[start : start + 3] for start in range(0, len(lines), 3)]
+    runs: list[list[Line]] = []
+    for line in lines:
+        if runs and (isinstance(line, Footing) or line[depth] == runs[-1][0][depth]):
+            runs[-1].append(line)
+        else:
+            runs.append([line])
+    return [block for run in runs for block in _split(run, table, most, depth + 1)]

@@ -1,0 +1,152 @@
+"""How an experiment's samples are drawn, and what varies between its scenarios."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+from mcsim.errors import InputError
+from mcsim.language.expression import parse
+from mcsim.report.notation import equation
+from mcsim.report.pdf import Document
+from mcsim.report.prose import Prose
+from mcsim.report.sections.expressions import number, settled, written
+from mcsim.report.table import Line, Table
+from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
+from mcsim.report.verdict import replications
+from mcsim.study.cells import shown, targets
+from mcsim.study.study import Experiment
+
+_MOST_LISTED = 16
+
+
+def title(prose: Prose, experiment: Experiment) -> str:
+    own = prose(experiment.spec.title, experiment.place / "title", experiment.name, lenient=True)
+    return own or experiment.name
+
+
+def define_symbols(document: Document, prose: Prose) -> None:
+    """The spec's definitions, but for those of metrics, which stand with the measures."""
+    keys, terms = prose.findings.study.spec.keys, list[tuple[Text, Text]]()
+    metrics = {row.metric for row in prose.findings.rows}
+    for name in keys.definitions:
+        if name not in metrics:
+            text, formula = prose.meaning("definitions", name)
+            meaning = capitalised(sentence(text)), (" ", formula, ".") if formula else ""
+            terms.append((Labels(keys.labels).key(name), meaning))
+    document.terms(terms)
+
+
+def describe_design(document: Document, prose: Prose, experiment: Experiment) -> None:
+    spec, labels = experiment.spec, Labels(prose.findings.study.spec.keys.labels)
+    place = experiment.place / "description"
+    document.paragraph(prose(spec.description, place, experiment.name, lenient=True))
+    equations = _equations(prose, experiment)
+    first = next(
+        other
+        for other in prose.findings.study.experiments.values()
+        if other is experiment
+        or (other.spec.design == spec.design and _equations(prose, other) == equations)
+    )
+    if first is not experiment and equations:
+        document.sentence(f"The design is that of “{title(prose, first)}”.")
+    else:
+        document.sentence(*_sampling(experiment))
+        if equations and document.blocks[-1].get("open"):
+            document.blocks[-1]["sticky"] = True
+        document.equations(equations)
+        document.sentence(*_afterwards(experiment))
+    numbers = {k: v for k, v in spec.constants.items() if isinstance(v, int | float)}
+    if numbers:
+        pairs = ((symbol(name), " = ", number(value)) for name, value in numbers.items())
+        document.sentence("Throughout, ", listed(pairs), ".")
+    document.sentence(*_scenarios(prose, experiment, labels))
+    for key, values in spec.grid.items():
+        _cases(document, experiment, key, values, labels)
+
+
+def _equations(prose: Prose, experiment: Experiment) -> list[str]:
+    spec, lines = experiment.spec, []
+    defined = prose.findings.study.spec.keys.definitions
+    values = {k: v for k, v in spec.constants.items() if not isinstance(v, int | float)}
+    if spec.design and spec.estimators:
+        values |= spec.design.variables
+    for key, value in values.items():
+        with contextlib.suppress(InputError):  # a word is no equation
+            expression, names = settled(value, experiment), tuple(targets(key))
+            if not (expression.user and key in defined):  # its definition says more than code
+                lines.append(equation(names, expression))
+    return lines
+
+
+def _sampling(experiment: Experiment) -> Iterator[Text]:
+    design = experiment.spec.design
+    if design is None or not experiment.spec.estimators:
+        return
+    if design.function:
+        yield f"The study's function “{design.function}” draws the sample. "
+    if design.size:
+        yield "Each sample has ", written(design.size, experiment), " rows"
+        yield ", drawn as follows." if design.variables else "."
+
+
+def _afterwards(experiment: Experiment) -> Iterator[Text]:
+    design = experiment.spec.design
+    if design is None or not experiment.spec.estimators:
+        return
+    if sum(parse(source).draws for source in design.variables.values()) > 1:
+        yield "Each distribution shown is a separate, independent draw."
+    if design.keep:
+        yield " Only rows with ", written(design.keep, experiment, as_condition=True), " are kept."
+
+
+def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator[Text]:
+    spec, entries = experiment.spec, prose.findings.evidence.entries
+    counts = [entries[cell].replications for cell in experiment.cells if cell in entries]
+    axes = [(labels.key(key), _values(experiment, key, labels)) for key in spec.grid]
+    if len(experiment.cells) > 1:
+        yield f"There are {len(experiment.cells):,} scenarios, with ", listed(axes)
+        if spec.only:
+            yield ", where ", written(spec.only, experiment, as_condition=True)
+        yield f". Each has {replications(counts)}." if counts else "."
+    elif counts or axes:
+        yield "There is one scenario", (", with ", listed(axes)) if axes else ""
+        yield f", of {replications(counts)}." if counts else "."
+
+
+def _values(experiment: Experiment, key: str, labels: Labels) -> Text:
+    values = [labels.value(key, value) for value in experiment.axis(key)]
+    if len(values) == 1:
+        return " = ", values[0]
+    if len(values) > _MOST_LISTED:
+        values = [*values[:3], "…", values[-1]]
+    return " ∈ {", joined(values), "}"
+
+
+def _cases(
+    document: Document, experiment: Experiment, key: str, values: list[Any], labels: Labels
+) -> None:
+    """Named cases as a table if they hold plain numbers, and otherwise one after another."""
+    cases = [{"name": j, **value} for j, value in enumerate(values, 1) if isinstance(value, dict)]
+    names = list(dict.fromkeys(name for case in cases for name in case if name != "name"))
+    if not names:
+        return
+    if all(isinstance(case.get(name, 0), int | float) for case in cases for name in names):
+        body: list[Line] = [
+            [labels.value(key, c["name"]), *(shown(c.get(n, "")) for n in names)] for c in cases
+        ]
+        document.table(Table.simple([labels.key(key), *map(labels.key, names)], body))
+        return
+    terms = []
+    for case in cases:
+        parts = (_assignment(name, case[name], experiment) for name in names if name in case)
+        terms.append((labels.value(key, case["name"]), joined(parts)))
+    document.terms(terms)
+
+
+def _assignment(name: str, value: Any, experiment: Experiment) -> Text:
+    is_word = isinstance(value, str) and experiment.cells[0].values.get(name) == value
+    if not is_word and "~" not in str(value):
+        with contextlib.suppress(InputError):
+            source = equation((name,), settled(value, experiment)).replace(" & ", " ", 1)
+            return Symbol(f"{name} = {value}", name, maths=source)
+    return symbol(name), " = ", shown(value)

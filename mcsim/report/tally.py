@@ -1,0 +1,74 @@
+"""Counting a study's printed values and claims by how they came out."""
+
+import math
+import re
+import statistics
+from collections import Counter
+from dataclasses import dataclass
+
+from mcsim.comparison import DIFFERS, Compared, Comparison
+from mcsim.findings import Findings
+
+UNEXPLAINED = "No explanation was found."
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Comparisons that are counted together."""
+
+    comparisons: list[Comparison]
+
+    @classmethod
+    def of(cls, findings: Findings) -> "Tally":
+        """Those that count for or against the paper."""
+        return cls([comparison for comparison in findings.comparisons if not comparison.ours])
+
+    @property
+    def cells(self) -> list[Compared]:
+        return [cell for comparison in self.comparisons for cell in comparison.cells]
+
+    @property
+    def differing(self) -> list[Compared]:
+        return [cell for cell in self.cells if cell.outcome == DIFFERS]
+
+    @property
+    def counts(self) -> Counter[str]:
+        return Counter(cell.outcome for cell in self.cells)
+
+    @property
+    def by_chance(self) -> float:
+        return sum(comparison.by_chance for comparison in self.comparisons)
+
+    @property
+    def origin(self) -> str:
+        """What to call the values: printed, derived, or for a mixture, reference."""
+        origins = {comparison.origin for comparison in self.comparisons}
+        return origins.pop() if len(origins) == 1 else "reference"
+
+    @property
+    def reasons(self) -> dict[str, list[Compared]]:
+        """The values that differ, each under its first note; the commonest first."""
+        groups: dict[str, list[Compared]] = {}
+        for cell in self.differing:
+            groups.setdefault(cell.notes[0] if cell.notes else UNEXPLAINED, []).append(cell)
+        ranked = sorted(groups, key=lambda note: (note == UNEXPLAINED, -len(groups[note])))
+        return {note: groups[note] for note in ranked}
+
+
+def relative_gaps(cells: list[Compared]) -> list[float]:
+    """Each difference as a share of the printed value, where that is a number."""
+    gaps = (abs(cell.difference / cell.published) for cell in cells if cell.published)
+    return [gap for gap in gaps if math.isfinite(gap)]
+
+
+def median(values: list[float]) -> float:
+    finite = [value for value in values if math.isfinite(value)]
+    return statistics.median(finite) if finite else math.nan
+
+
+def claim_counts(findings: Findings, ours: bool = False) -> Counter[str]:
+    return Counter(claim.verdict for claim in findings.claims if claim.spec.ours == ours)
+
+
+def first_sentence(text: str) -> str:
+    return re.split(r"(?<=[\w)%]{2}[.!?])(?<!Std\.)\s+(?=[A-Z])", text.strip(), maxsplit=1)[0]
