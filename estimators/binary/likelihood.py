@@ -1,141 +1,168 @@
 """Probit and logit by maximum likelihood."""
 
-import math
+import functools
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import log_expit, log_ndtr
 
-from estimators.binary.links import LOGISTIC, NORMAL, count_ones
-from estimators.core.errors import NoConvergence, Separation
+from estimators.binary.binned import BINNED_FROM, binned_start
+from estimators.binary.links import LOGISTIC, NORMAL, NOT_BINARY, ones_in
+from estimators.binary.maximum import maximise, moment_start, row_derivatives
+from estimators.core.batch import Batch, BatchFit, Failures, fail, stack_of_one
+from estimators.core.errors import BadData, FitFailure, Separation
 from estimators.core.fit import Array, Fit
-from estimators.core.jit import kernel
-from estimators.core.linalg import accumulate, basis, cholesky, combine, dot, from_basis, solve
-from estimators.core.registry import estimator
-from estimators.core.special import inverse_mills, logistic_cdf_pdf
+from estimators.core.jit import lean_kernel
+from estimators.core.newton import BLOCK, CONSTANT, CONVERGED, SEPARATED, unwind
+from estimators.core.registry import Groups, batch_estimator
+from estimators.core.separation import FLAT_MAXIMUM, flat_maximum, separated
+from estimators.core.stacks import Basis, indices, outer, regressor_basis
+from estimators.covariance.influence import Influence, likelihood_influence
+from estimators.covariance.sandwich import CovarianceOrHac, Errors, Lags, add_errors, chosen
 
-_CONVERGED, _SEPARATED, _STUCK = 0, 1, 2
-_MAX_PASSES = 200
-_TOLERANCE = 1e-8  # on the root mean square change of the index in a step
-_BLOCK = 1024  # rows worked on at once, to stay in the first-level cache
-_PILOT_FROM, _PILOT_STRIDE = 800, 8
+_SEPARATION = "the regressors predict some or all outcomes perfectly"
 
 
-@estimator
-def probit(y: Array, X: Array) -> Fit:
-    """Probit by maximum likelihood, with errors from the observed Hessian.
+@batch_estimator()
+def probit(
+    y: Array,
+    X: Array,
+    *,
+    batch: Batch,
+    cov: CovarianceOrHac = "classical",
+    cluster: Groups | None = None,
+    lags: Lags = None,
+) -> BatchFit:
+    """Probit by maximum likelihood, with errors from the observed Hessian or a sandwich.
 
     Maximises Σ ln Φ((2y - 1) x'b) for a 0/1 outcome y (n,) and X (n, k).
     """
-    return maximum_likelihood(y, X, normal=True)
+    return _fit(y, X, True, chosen(cov, cluster, lags), batch)
 
 
-@estimator
-def logit(y: Array, X: Array) -> Fit:
-    """Logit by maximum likelihood, with errors from the Hessian.
+@batch_estimator()
+def logit(
+    y: Array,
+    X: Array,
+    *,
+    batch: Batch,
+    cov: CovarianceOrHac = "classical",
+    cluster: Groups | None = None,
+    lags: Lags = None,
+) -> BatchFit:
+    """Logit by maximum likelihood, with errors from the Hessian or a sandwich.
 
     Maximises Σ ln Λ((2y - 1) x'b) for a 0/1 outcome y (n,) and X (n, k).
     """
-    return maximum_likelihood(y, X, normal=False)
+    return _fit(y, X, False, chosen(cov, cluster, lags), batch)
 
 
 def maximum_likelihood(y: Array, X: Array, normal: bool) -> Fit:
-    """`probit` or `logit` without the checks of the arguments, for others to build on."""
-    Q, T = basis(X)
-    n, ones = len(y), count_ones(y)
-    if ones in (0, n):
-        raise Separation("the outcome never varies")
-    status, params, se, cov = _maximise(Q, T, y, normal)
-    if status == _SEPARATED:
-        raise Separation("the regressors predict some or all outcomes perfectly")
-    if status == _STUCK:
-        raise NoConvergence(f"no maximum within {_MAX_PASSES} Newton steps")
-
-    def details() -> dict[str, float | str]:
-        fitted = float((log_ndtr if normal else log_expit)((2 * y - 1) * (X @ params)).sum())
-        constant = ones * math.log(ones / n) + (n - ones) * math.log(1 - ones / n)
-        return {"log_likelihood": fitted, "pseudo_r_squared": 1 - fitted / constant}
-
-    return Fit(params, se, cov=cov, link=NORMAL if normal else LOGISTIC, details=details)
+    """`probit` or `logit` of one sample without the checks of the arguments, to build on."""
+    return _fit(stack_of_one(y), stack_of_one(X), normal, Errors(), Batch()).one(0)
 
 
-@kernel
-def _maximise(Q: Array, T: Array, y: Array, normal: bool) -> tuple[int, Array, Array, Array]:
-    """Newton's method from zero, or in a large sample from a rough fit to every eighth row."""
-    k, n = Q.shape
-    c, L = np.zeros(k), np.zeros((k, k))
-    unit, status = math.sqrt(n), _STUCK
-    if n >= _PILOT_FROM:
-        m = n // _PILOT_STRIDE
-        few_Q, few_y = np.empty((k, m)), np.empty(m)
-        for i in range(m):
-            few_y[i] = y[i * _PILOT_STRIDE]
-            for j in range(k):
-                few_Q[j, i] = Q[j, i * _PILOT_STRIDE]
-        if _newton(few_Q, few_y, normal, c, L, 0.05 * unit, 15) == _CONVERGED:
-            status = _newton(Q, y, normal, c, L, _TOLERANCE * unit, 15)
-    if status != _CONVERGED:
-        c = np.zeros(k)
-        status = _newton(Q, y, normal, c, L, _TOLERANCE * unit, _MAX_PASSES)
-    params, se, cov = from_basis(T, c, L, 1.0)
-    return status, params, se, cov
+class _Maximum(NamedTuple):
+    params: Array
+    root: Array  # of the inverse information
+    flat: Array
+    failures: Failures
 
 
-@kernel
-def _newton(Q: Array, y: Array, normal: bool, c: Array, L: Array, small: float, passes: int) -> int:
-    """Move c to the maximum and leave the information's Cholesky factor in L.
+def _fit(y: Array, X: Array, normal: bool, errors: Errors, batch: Batch) -> BatchFit:
+    basis, ones, n = batch.once(regressor_basis, X), batch.once(ones_in, y), y.shape[1]
+    params, root, flat, failures = batch.once(_maximum, y, X, basis, ones, normal)
 
-    Under separation the steps never shrink: either every outcome ends up on the right side,
-    or the information vanishes in the separating direction.
-    """
-    k = len(c)
-    step, promised = np.zeros(k), 0.0
-    work = np.empty((3, min(len(y), _BLOCK)))
-    for _ in range(passes):
-        score, information, wrong = _derivatives(Q, y, normal, c, work)
-        if wrong == 0:
-            return _SEPARATED
-        definite = cholesky(information, L)
-        if dot(score, step) < -promised:  # far past the top along the last step: go half back
-            for j in range(k):
-                step[j] *= 0.5
-                c[j] -= step[j]
-            promised *= 0.5
-            continue
-        if not definite:
-            return _SEPARATED
-        solve(L, score, step)
-        promised = 0.5 * dot(score, step)
-        for j in range(k):
-            c[j] += step[j]
-        if dot(step, step) < small * small:
-            return _CONVERGED
-    # Points on the separating plane keep some information while the others lose all theirs.
-    return _SEPARATED if promised < 1e-20 else _STUCK
+    def details() -> dict[str, Any]:
+        from scipy.special import entr, log_expit, log_ndtr
+
+        fitted = (log_ndtr if normal else log_expit)((2 * y - 1) * indices(X, params)).sum(axis=1)
+        share = (ones / n).clip(0.5 / n, 1 - 0.5 / n)  # a failed sample's may be 0 or 1
+        constant = -n * (entr(share) + entr(1 - share))
+        shown = {"log_likelihood": fitted, "pseudo_r_squared": 1 - fitted / constant}
+        return shown if errors.classical else shown | {"errors": errors.describe(n)}
+
+    link = NORMAL if normal else LOGISTIC
+    fit = BatchFit(params, failures=dict(failures), link=link, details=details)
+    fit.flags[FLAT_MAXIMUM] = flat
+    if errors.classical:
+        fit.cov = outer(root)
+        fit.se = np.sqrt(fit.cov.diagonal(0, 1, 2))
+        return fit
+    return add_errors(fit, batch.once(_influence, y, X, params, normal), errors, batch)
 
 
-@kernel
-def _derivatives(
-    Q: Array, y: Array, normal: bool, c: Array, work: Array
-) -> tuple[Array, Array, int]:
-    """The score, the observed information, and how many outcomes the index gets wrong."""
-    k, n = Q.shape
-    score, information, wrong = np.zeros(k), np.zeros((k, k)), 0
-    for start in range(0, n, _BLOCK):
-        m = min(_BLOCK, n - start)
-        index, r, w, outcome = work[0, :m], work[1, :m], work[2, :m], y[start : start + m]
-        combine(Q, c, start, index)
-        if normal:
-            for i in range(m):
-                sign = 2.0 * outcome[i] - 1.0
-                u = sign * index[i]
-                ratio = inverse_mills(u)
-                r[i], w[i] = sign * ratio, ratio * (ratio + u)
-                wrong += u <= 0.0
-        else:
-            for i in range(m):
-                sign = 2.0 * outcome[i] - 1.0
-                miss, density = logistic_cdf_pdf(-sign * index[i])
-                r[i], w[i] = sign * miss, density
-                wrong += sign * index[i] <= 0.0
-        accumulate(Q, start, r, w, score, information)
-    return score, information, wrong
+def _maximum(y: Array, X: Array, basis: Basis, ones: Array, normal: bool) -> _Maximum:
+    count, n, k = X.shape
+    c, small = np.zeros((count, k)), np.zeros((count, k + 2, k))
+    params, root, status = np.zeros((count, k)), np.zeros((count, k, k)), np.empty(count, int)
+    L, work = np.zeros((k, k)), np.empty((3, min(n, BLOCK)))
+    if k == 2 and n >= BINNED_FROM:
+        for i in ((ones > 0) & (ones < n)).nonzero()[0]:
+            if i not in basis.failures and not binned_start(basis.Q[i], y[i], normal, c[i]):
+                moment_start(basis.Q[i], y[i], ones[i] / n, normal, c[i])
+    else:
+        _start_each(basis.Q, y, ones, normal, c)
+    _maximise_each(basis.Q, basis.T, y, ones, normal, c, L, small, work, params, root, status)
+    found = _Maximum(params, root, np.zeros(count, bool), dict(basis.failures))
+    if np.count_nonzero(status):
+        fail(found.failures, ones < 0, BadData, NOT_BINARY)
+        fail(found.failures, status == CONSTANT, Separation, "the outcome never varies")
+        fail(found.failures, status == SEPARATED, Separation, _SEPARATION)
+        for i in set(status.nonzero()[0].tolist()) - found.failures.keys():
+            try:
+                if separated(X[i], 2 * y[i] - 1, small[i, 0] @ basis.Q[i]):
+                    raise Separation(_SEPARATION)
+                params[i], root[i], found.flat[i] = flat_maximum(
+                    X[i], basis.T[i] @ c[i], functools.partial(_derivatives, y[i], normal)
+                )
+            except FitFailure as failure:
+                found.failures[i] = failure.with_traceback(None)
+    return found
+
+
+def _influence(y: Array, X: Array, params: Array, normal: bool) -> Influence:
+    index, slope, curvature = indices(X, params), np.empty(y.shape), np.empty(y.shape)
+    _derivatives_each(index, y, normal, slope, curvature)
+    return likelihood_influence(X, slope, curvature)
+
+
+def _derivatives(y: Array, normal: bool, index: Array) -> tuple[Array, Array]:
+    slope, curvature = np.empty((2, len(y)))
+    row_derivatives(index, y, normal, slope, curvature)
+    return slope, curvature
+
+
+@lean_kernel
+def _start_each(Q: Array, y: Array, ones: Array, normal: bool, c: Array) -> None:
+    for b in range(len(y)):
+        if 0 < ones[b] < y.shape[1]:
+            moment_start(Q[b], y[b], ones[b] / y.shape[1], normal, c[b])
+
+
+@lean_kernel
+def _maximise_each(
+    Q: Array,
+    T: Array,
+    y: Array,
+    ones: Array,
+    normal: bool,
+    c: Array,
+    L: Array,
+    small: Array,
+    work: Array,
+    params: Array,
+    root: Array,
+    status: Array,
+) -> None:
+    for b in range(len(y)):
+        status[b] = CONSTANT
+        if 0 < ones[b] < y.shape[1]:
+            status[b] = maximise(Q[b], y[b], normal, c[b], L, small[b], work)
+        if status[b] == CONVERGED:
+            unwind(T[b], c[b], L, params[b], root[b])
+
+
+@lean_kernel
+def _derivatives_each(index: Array, y: Array, normal: bool, slope: Array, curvature: Array) -> None:
+    for b in range(len(y)):
+        row_derivatives(index[b], y[b], normal, slope[b], curvature[b])

@@ -5,7 +5,8 @@ a `Column` (B, n), a `Matrix` or `Groups` (B, n, m). Rows lie along contiguous m
 `X.transpose(0, 2, 1)` is C-contiguous. `Groups` that are the same in every sample have a leading
 axis of 1. The arrays are shared with other estimators and must not be written to.
 
-A sample's numbers must not depend on the other samples of its batch, down to the last bit.
+A sample's numbers must not depend on the other samples of its batch, down to the last bit. A
+`FitFailure` that is raised, such as too few rows, is that of every sample.
 """
 
 import math
@@ -19,6 +20,8 @@ from estimators.core.errors import FitFailure
 from estimators.core.fit import Array, Fit, Link
 
 Result = TypeVar("Result")
+Failures = dict[int, FitFailure]
+_BY_VALUE = (int, float, str)
 
 
 @dataclass
@@ -38,10 +41,12 @@ class Batch:
         Numbers, words and None are matched by value, and all else by identity. Estimators with
         the same formula and rows get the very same array objects.
         """
-        key = (function, *(a if isinstance(a, int | float | str) else (id(a),) for a in arguments))
-        if key not in self._done:
-            self._done[key] = function(*arguments), arguments  # held, so that ids stay theirs
-        return self._done[key][0]
+        key = (function, *[a if isinstance(a, _BY_VALUE) else (id(a),) for a in arguments])
+        done = self._done.get(key)
+        if done is None:
+            done = function(*arguments), arguments  # held, so that ids stay theirs
+            self._done[key] = done
+        return done[0]
 
 
 @dataclass(slots=True)
@@ -67,7 +72,7 @@ class BatchFit:
     variance: Array | None = None
     nobs: Array | None = None
     kept: Array | None = None
-    failures: dict[int, FitFailure] = field(default_factory=dict)
+    failures: Failures = field(default_factory=dict)
     flags: dict[str, Array] = field(default_factory=dict)
     link: Link | None = None
     fitted: Callable[[], Array] | None = None
@@ -91,6 +96,12 @@ class BatchFit:
         if details := self.details:
             fit.details = lambda: {name: _entry(values, i) for name, values in details().items()}
         return fit
+
+
+def fail(failures: Failures, which: Array, kind: type[FitFailure], cause: str) -> None:
+    """Record a failure of the samples that `which` (B,) marks, unless they have one already."""
+    for i in which.nonzero()[0].tolist():
+        failures.setdefault(i, kind(cause))
 
 
 def fit_one(function: Callable[..., BatchFit], arguments: dict[str, Any], rows: set[str]) -> Fit:

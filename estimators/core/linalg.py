@@ -11,7 +11,7 @@ import numpy as np
 
 from estimators.core.errors import EmptySample, RankDeficient
 from estimators.core.fit import Array
-from estimators.core.jit import kernel
+from estimators.core.jit import kernel, lean_kernel
 
 # A column is redundant when the columns before it leave less than this share of its length.
 _COLLINEAR = 1e-11
@@ -40,7 +40,7 @@ def basis(X: Array) -> tuple[Array, Array]:
     return Q, T
 
 
-@kernel
+@lean_kernel
 def orthonormalise(XT: Array, Q: Array, T: Array) -> int:
     """Fill Q and the zeroed T of `basis`. Returns 0, or the number of a redundant column.
 
@@ -75,7 +75,7 @@ def orthonormalise(XT: Array, Q: Array, T: Array) -> int:
     return 0
 
 
-@kernel
+@lean_kernel
 def dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -83,7 +83,7 @@ def dot(a: Array, b: Array) -> float:
     return total
 
 
-@kernel
+@lean_kernel
 def combine(XT: Array, b: Array, start: int, out: Array) -> None:
     """out = the index x'b of the len(out) observations from `start`."""
     for i in range(len(out)):
@@ -94,7 +94,7 @@ def combine(XT: Array, b: Array, start: int, out: Array) -> None:
             out[i] += coefficient * x[i]
 
 
-@kernel
+@lean_kernel
 def accumulate(XT: Array, start: int, r: Array, w: Array, g: Array, H: Array) -> None:
     """g += Σ r x and H += Σ w x x', over the len(r) observations from `start`."""
     for j in range(XT.shape[0]):
@@ -113,7 +113,7 @@ def accumulate(XT: Array, start: int, r: Array, w: Array, g: Array, H: Array) ->
             H[m, j] += cross
 
 
-@kernel
+@lean_kernel
 def cholesky(H: Array, L: Array) -> bool:
     """Fill the lower triangle of L with H's factor. False unless H is safely positive definite.
 
@@ -136,7 +136,7 @@ def cholesky(H: Array, L: Array) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def solve(L: Array, g: Array, out: Array) -> None:
     """out = (L L')⁻¹ g."""
     k = len(g)

@@ -1,6 +1,7 @@
-"""Linear regression: least squares and instrumental variables."""
+"""Linear regression: least squares, instrumental variables and GMM."""
 
-from estimators.linear.instruments import tsls
+from estimators.linear.instruments import jive, liml, tsls
 from estimators.linear.least_squares import ols
+from estimators.linear.moments import gmm
 
-__all__ = ["ols", "tsls"]
+__all__ = ["gmm", "jive", "liml", "ols", "tsls"]

@@ -1,66 +1,135 @@
-"""Two-stage least squares."""
+"""Two-stage least squares, limited information maximum likelihood, and the jackknife estimator.
 
-import itertools
+All take y (n,), X (n, k) and `instruments` (n, m). P projects on the instruments, and M = I - P.
+"""
+
+from typing import Annotated
 
 import numpy as np
+from annotated_types import Ge
 
-from estimators.core.errors import BadArgument, EmptySample, RankDeficient
-from estimators.core.fit import Array, Fit
-from estimators.core.linalg import basis, orthonormalise, rows
-from estimators.core.registry import Column, Matrix, estimator
-from estimators.linear.covariance import Covariance, sandwich
+from estimators.core.batch import Batch, BatchFit, Failures, fail
+from estimators.core.eigen import eigenvalues
+from estimators.core.errors import BadData, RankDeficient
+from estimators.core.fit import Array
+from estimators.core.registry import Column, Groups, Matrix, batch_estimator
+from estimators.core.stacks import bases, inner, outer, times, whiten
+from estimators.covariance.leverage import room_by_row
+from estimators.covariance.sandwich import CovarianceOrHac, Lags, chosen
+from estimators.linear.stages import FirstStage, first_stage
 
 
-@estimator("2sls")
+@batch_estimator("2sls")
 def tsls(
     y: Array,
     X: Array,
     *,
+    batch: Batch,
     terms: tuple[str, ...] = (),
     instruments: Matrix,
-    cov: Covariance = "classical",
-    cluster: Column | None = None,
-) -> Fit:
+    instruments_terms: tuple[str, ...] = (),
+    cov: CovarianceOrHac = "classical",
+    cluster: Groups | None = None,
+    weights: Column | None = None,
+    absorb: Groups | None = None,
+    lags: Lags = None,
+) -> BatchFit:
     """Two-stage least squares; `instruments` lists the exogenous regressors too.
 
     b = (X'PX)⁻¹X'Py, where P projects on the instruments (n, m). `first_stage_f` is the smallest
     classical F statistic of the excluded instruments over the endogenous regressors.
     """
-    (n, k), m = X.shape, instruments.shape[1]
-    if m < k:
-        raise BadArgument(
-            f"{m} instruments cannot identify {k} coefficients; list the exogenous regressors too"
-        )
-    if n <= m:
-        raise EmptySample(f"too few rows ({n}) for {m} instruments")
-    basis(X)  # names a redundant regressor, before the instruments get the blame
-    try:
-        Z, _ = basis(instruments)
-    except RankDeficient:
-        raise RankDeficient("an instrument is a linear combination of the others") from None
-    loadings = Z @ X
-    predicted = (loadings.T @ Z).T
-    Q, T = np.empty((k, n)), np.zeros((k, k))
-    redundant = orthonormalise(rows(predicted), Q, T)
-    if redundant or (T.diagonal() * np.linalg.norm(X, axis=0)).max() > 1e11:
-        raise RankDeficient("the instruments are unrelated to a regressor")
-    params = T @ (Q @ y)
-    covariance, df = sandwich(Q, T, y - X @ params, cov, cluster)
-    endogenous = np.square(X - predicted).sum(axis=0) > 1e-20 * np.square(X).sum(axis=0)
-    fit = Fit(params, np.sqrt(covariance.diagonal()), cov=covariance, df=df)
-    fit.extra = _first_stage(X, predicted, loadings, endogenous) if endogenous.any() else {}
-    fit.details = lambda: {"instrumented": ", ".join(itertools.compress(terms, endogenous))}
-    return fit
+    errors = chosen(cov, cluster, lags)
+    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
+    Q, T, params, failures = batch.once(second_stage, stage)
+    fit = BatchFit(params, failures=dict(failures))
+    return stage.report(fit, stage.influence(Q, T, stage.residuals(params)), errors, batch)
 
 
-def _first_stage(
-    X: Array, predicted: Array, loadings: Array, endogenous: Array
-) -> dict[str, float]:
-    unexplained = np.square(X - predicted).sum(axis=0)
-    explained = loadings[:, endogenous]
-    if included := int((~endogenous).sum()):
-        exogenous, _ = basis(loadings[:, ~endogenous])
-        explained = explained - exogenous.T @ (exogenous @ explained)
-    n, m = len(X), len(loadings)
-    ratios = np.square(explained).sum(axis=0) / unexplained[endogenous]
-    return {"first_stage_f": float(ratios.min() * (n - m) / (m - included))}
+@batch_estimator()
+def liml(
+    y: Array,
+    X: Array,
+    *,
+    batch: Batch,
+    terms: tuple[str, ...] = (),
+    instruments: Matrix,
+    instruments_terms: tuple[str, ...] = (),
+    fuller: Annotated[float, Ge(0)] = 0.0,
+    cov: CovarianceOrHac = "classical",
+    cluster: Groups | None = None,
+    weights: Column | None = None,
+    absorb: Groups | None = None,
+    lags: Lags = None,
+) -> BatchFit:
+    """Limited information maximum likelihood, or with `fuller` Fuller's (1977) modification.
+
+    b = (X'(I - κM)X)⁻¹X'(I - κM)y, where M takes residuals on the m instruments and `kappa` is
+    the least value of e'e/e'Me over e = y - Xb, less `fuller`/(n - m).
+    """
+    errors = chosen(cov, cluster, lags)
+    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
+    Q, T, _, unrelated = batch.once(second_stage, stage)
+    excess, exact = batch.once(_least_variance_ratio, stage)
+    excess, failures = excess - fuller / stage.df, exact | unrelated
+    # In the coordinates of T, X'PX is I and X'MX is VV'.
+    V, k = times(T.mT, stage.X - stage.predicted), T.shape[1]
+    W, rank = whiten(np.eye(k) - outer(V, excess))
+    fail(failures, rank < k, RankDeficient, "the likelihood has no maximum at finite coefficients")
+    root = inner(T, W)
+    bread = times(root, W)
+    params = stage.estimate(Q - excess[:, None, None] * V, bread)
+    influence = stage.influence(Q, bread, stage.residuals(params))
+    influence.root = root
+    fit = BatchFit(params, extra={"kappa": 1 + excess}, failures=failures)
+    return stage.report(fit, influence, errors, batch)
+
+
+@batch_estimator()
+def jive(
+    y: Array,
+    X: Array,
+    *,
+    batch: Batch,
+    terms: tuple[str, ...] = (),
+    instruments: Matrix,
+    instruments_terms: tuple[str, ...] = (),
+    cov: CovarianceOrHac = "classical",
+    cluster: Groups | None = None,
+    weights: Column | None = None,
+    absorb: Groups | None = None,
+    lags: Lags = None,
+) -> BatchFit:
+    """Jackknife instrumental variables: JIVE1 of Angrist, Imbens and Krueger (1999).
+
+    b = (J'X)⁻¹J'y, where row i of J is predicted by a first stage without row i: it is
+    x - (x - x̂)/(1 - h), for the first stage's prediction x̂ and leverage h.
+    """
+    errors = chosen(cov, cluster, lags)
+    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
+    failures: Failures = {}
+    room = room_by_row(stage.influence(stage.Z, stage.loadings, stage.y), "jive", failures)
+    left_out = stage.X - (stage.X - stage.predicted) / room[:, None]
+    left_out = stage.transform.reapply(left_out, failures)
+    Q, T = stage.instrument(left_out, failures)
+    fit = BatchFit(stage.estimate(Q, T), failures=failures)
+    return stage.report(fit, stage.influence(Q, T, stage.residuals(fit.params)), errors, batch)
+
+
+def second_stage(stage: FirstStage) -> tuple[Array, Array, Array, Failures]:
+    """Q, T, the estimates and the failures of two-stage least squares."""
+    failures: Failures = {}
+    Q, T = stage.instrument(stage.predicted, failures)
+    return Q, T, stage.estimate(Q, T), failures
+
+
+def _least_variance_ratio(stage: FirstStage) -> tuple[Array, Failures]:
+    """κ - 1 = r²/(1 - r²), for the least canonical correlation r of (X, y) with the instruments."""
+    failures: Failures = {}
+    if stage.Z.shape[1] == stage.X.shape[1]:
+        return np.zeros(len(stage.y)), failures
+    A, _, exact = bases(np.concatenate([stage.X, stage.y[:, None]], axis=1))
+    least = eigenvalues(outer(inner(A, stage.Z))).min(axis=1)
+    undefined = (exact > 0) | (least > 1 - 1e-12)
+    fail(failures, undefined, BadData, "liml is undefined because the outcome is fitted exactly")
+    return least / np.where(undefined, 1.0, 1 - least), failures

@@ -1,83 +1,103 @@
 """Ordinary and weighted least squares."""
 
+from typing import Any
+
 import numpy as np
 
-from estimators.core.errors import BadData
-from estimators.core.fit import Array, Fit
-from estimators.core.jit import kernel
-from estimators.core.linalg import basis, combine, dot, from_basis
-from estimators.core.registry import Column, estimator
-from estimators.linear.covariance import Covariance, sandwich
+from estimators.core.batch import Batch, BatchFit
+from estimators.core.fit import Array
+from estimators.core.jit import lean_kernel
+from estimators.core.registry import Column, Groups, batch_estimator
+from estimators.core.stacks import inner, regressor_basis, squares
+from estimators.covariance.influence import Influence
+from estimators.covariance.sandwich import CovarianceOrHac, Lags, add_errors, chosen
+from estimators.linear.transform import transformed
 
 
-@estimator
+@batch_estimator()
 def ols(
     y: Array,
     X: Array,
     *,
-    cov: Covariance = "classical",
-    cluster: Column | None = None,
+    batch: Batch,
+    terms: tuple[str, ...] = (),
+    cov: CovarianceOrHac = "classical",
+    cluster: Groups | None = None,
     weights: Column | None = None,
-) -> Fit:
-    """Ordinary least squares, with classical, robust or clustered errors.
+    absorb: Groups | None = None,
+    lags: Lags = None,
+) -> BatchFit:
+    """Ordinary least squares, with fixed effects and classical, robust or clustered errors.
 
     b = (X'WX)⁻¹X'Wy for y (n,) and X (n, k), where W is diagonal and holds `weights` or ones.
-    With as many rows as coefficients there are estimates but no standard errors.
+    `absorb` adds a dummy for each level of each of its factors, and reports neither these nor
+    the constant. With as many rows as coefficients there are estimates but no standard errors.
     """
-    return least_squares(y, X, cov, cluster, weights)
+    errors, n = chosen(cov, cluster, lags), y.shape[1]
+    transform, outcome, (regressors, names, failures) = transformed(
+        batch, y, X, terms, weights, absorb
+    )
+    Q, T, redundant = batch.once(regressor_basis, regressors)
+    params, residuals = batch.once(project, Q, T, outcome)
+    fit = BatchFit(params, names=names, failures=redundant | failures)
+    if n == X.shape[2] and absorb is None:
+        return fit
+
+    def details() -> dict[str, Any]:
+        left = squares(residuals)
+        if absorb is None:
+            shown = {"r_squared": share_explained(y, left, transform.weights, Q)}
+        else:
+            shown = {"r_squared": share_explained(y, left, transform.weights)}
+            shown["within_r_squared"] = _share(left, squares(outcome), squares(y))
+        return shown | {"errors": errors.describe(n)}
+
+    fit.details, fit.fitted = details, transform.fitted(y, residuals)
+    influence = Influence(Q, T, residuals, effects=transform.effects, weights=transform.weights)
+    return add_errors(fit, influence, errors, batch)
 
 
-def least_squares(
-    y: Array,
-    X: Array,
-    cov: Covariance = "classical",
-    cluster: Array | None = None,
-    weights: Array | None = None,
-) -> Fit:
-    """`ols` without its checks of the arguments, for other estimators to build on."""
-    if weights is None:
-        root = None
-        Q, T = basis(X)
-    elif (weights > 0).all():
-        root = np.sqrt(weights)
-        Q, T = basis(X * root[:, None])
-    else:
-        raise BadData("weights must be positive")
-    params, se, covariance, residuals = _project(Q, T, y if root is None else y * root)
-    df: float = len(y) - len(params)
-    if df == 0:
-        return Fit(params)
-    if cov != "classical" or cluster is not None:
-        covariance, df = sandwich(Q, T, residuals, cov, cluster)
-        se = np.sqrt(covariance.diagonal())
-
-    def details() -> dict[str, float | str]:
-        return {
-            "r_squared": r_squared(y, X, residuals, weights),
-            "errors": cov if cluster is None else f"{df + 1} clusters",
-        }
-
-    return Fit(params, se, cov=covariance, df=df, details=details)
+def project(Q: Array, T: Array, y: Array) -> tuple[Array, Array]:
+    """Each sample's coefficients T Q y and residuals y - Q'Q y."""
+    params, residuals = np.zeros(T.shape[:2]), y.copy()
+    _project(Q, T, params, residuals)
+    return params, residuals
 
 
-def r_squared(y: Array, X: Array, residuals: Array, weights: Array | None = None) -> float:
-    """R² from (weighted) residuals: about the mean if X spans a constant, else about zero."""
-    Q, _ = basis(X)
-    spans_constant = np.square(Q.sum(axis=1)).sum() > len(y) * (1 - 1e-10)
-    centre = np.average(y, weights=weights) if spans_constant else 0.0
-    total = np.sum((y - centre) ** 2 * (1 if weights is None else weights))
-    return float(1 - residuals @ residuals / total) if total > 1e-28 * (y @ y) else np.nan
+def share_explained(y: Array, left: Array, weights: Array | None, Q: Array | None = None) -> Array:
+    """R² (B,), from the weighted sum of squared residuals that is `left`.
+
+    It is about the mean, unless the basis Q of the weighted regressors spans no constant.
+    """
+    root = np.ones(y.shape) if weights is None else np.sqrt(weights)
+    mass, scaled = squares(root), y * root
+    with np.errstate(invalid="ignore"):
+        centre = inner(scaled[:, None], root[:, None])[:, 0, 0] / mass
+    if Q is not None:
+        centre *= squares(inner(root[:, None], Q))[:, 0] > mass * (1 - 1e-10)
+    return _share(left, squares(scaled - centre[:, None] * root), squares(scaled))
 
 
-@kernel
-def _project(Q: Array, T: Array, y: Array) -> tuple[Array, Array, Array, Array]:
-    """Coefficients, classical errors, their covariance, and residuals."""
-    k, n = Q.shape
-    c, identity, residuals = np.empty(k), np.zeros((k, k)), np.empty(n)
-    for j in range(k):
-        c[j], identity[j, j] = dot(Q[j], y), 1.0
-    combine(Q, c, 0, residuals)
-    for i in range(n):
-        residuals[i] = y[i] - residuals[i]
-    params, se, cov = from_basis(T, c, identity, dot(residuals, residuals) / (n - k))
-    return params, se, cov, residuals
+def r_squared(y: Array, X: Array, residuals: Array) -> float:
+    """One sample's R²: about the mean if X spans a constant, else about zero."""
+    Q = regressor_basis(X[None]).Q
+    return float(share_explained(y[None], squares(residuals[None]), None, Q)[0])
+
+
+def _share(left: Array, total: Array, raw: Array) -> Array:
+    """1 - left/total, or NaN where the total is only the rounding of the `raw` sum of squares."""
+    return 1 - left / np.where(total > 1e-28 * raw, total, np.nan)
+
+
+@lean_kernel
+def _project(Q: Array, T: Array, params: Array, residuals: Array) -> None:
+    count, k, n = Q.shape
+    for b in range(count):
+        for j in range(k):
+            c = 0.0
+            for i in range(n):
+                c += Q[b, j, i] * residuals[b, i]
+            for i in range(n):
+                residuals[b, i] -= c * Q[b, j, i]
+            for m in range(j + 1):
+                params[b, m] += T[b, m, j] * c

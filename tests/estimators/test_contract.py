@@ -71,17 +71,15 @@ def test_an_unusable_sample_is_a_named_failure_or_is_flagged(name):
     given = arguments(name)
     arrays = {key: value for key, value in given.items() if isinstance(value, np.ndarray)}
     collinear = {"X": np.column_stack([given["X"], given["X"][:, -1]])}
-    collinear |= (
-        {"instruments": np.column_stack([given["instruments"], given["y"]])}
-        if name == "2sls"
-        else {}
-    )
+    if "instruments" in given:
+        collinear["instruments"] = np.column_stack([given["instruments"], given["y"]])
     for changes in (collinear, *({key: a[:rows] for key, a in arrays.items()} for rows in (0, 1))):
         try:
             flags = call(name, given | changes).flags
         except estimators.FitFailure as failure:
-            flags = (failure.reason,) * (failure.reason != "failed")
-        assert flags
+            assert failure.reason != "failed"
+        else:
+            assert flags
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

@@ -135,7 +135,6 @@ def test_as_many_rows_as_coefficients_give_no_errors():
         ({"X": np.eye(6, 2), "cov": "hc3"}, BadData, "leverage 1"),
         ({"weights": [1, 1, 1, 1, 1, 0]}, BadData, "positive"),
         ({"cluster": [4] * 6}, BadData, "two clusters"),
-        ({"cluster": [0, 1] * 3, "cov": "hc2"}, BadArgument, "no hc2 form"),
     ],
 )
 def test_failures_are_named(change, error, message):

@@ -1,0 +1,1 @@
+"""Classical, robust, clustered and Newey-West covariances, for every model."""
