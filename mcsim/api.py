@@ -1,15 +1,17 @@
 """Running, opening and replaying studies from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from mcsim.notices import collecting
 from mcsim.results import Results
 from mcsim.runner.pool import Pool
 from mcsim.spec.load import SpecSource, load_spec
 from mcsim.store.manifest import require_manifest, stored_study
 from mcsim.study.study import open_study
 from mcsim.workflow.replay import Replay, replay_one
+from mcsim.workflow.reuse import labels_to_recompute
 from mcsim.workflow.simulate import default_folder, run_study
 from mcsim.workflow.stored import open_stored
 
@@ -25,6 +27,7 @@ def run(
     scheduler: str | None = None,
     report: bool = True,
     progress: bool = True,
+    recompute: bool | str | Iterable[str] = False,
 ) -> Results:
     """Run a study, as `mcsim run` does.
 
@@ -32,11 +35,16 @@ def run(
         spec: The path of a YAML file, YAML text of several lines, or a dict.
         out: The output folder; by default `reports/NAME`.
         report: False writes the CSV files alone, without tables, figures and PDF.
+        recompute: Estimators' labels, or True for all, whose stored results are replaced.
     """
     pool = Pool(jobs, scheduler)
-    study = open_study(load_spec(spec), seed=seed, full=full, replications=replications)
-    folder = Path(out) if out else default_folder(study)
-    findings = run_study(study, folder, pool, quiet=not progress, report=report)
+    with collecting():
+        study = open_study(load_spec(spec), seed=seed, full=full, replications=replications)
+        folder = Path(out) if out else default_folder(study)
+        labels = labels_to_recompute(recompute, [study.spec])
+        findings = run_study(
+            study, folder, pool, quiet=not progress, report=report, recompute=labels
+        )
     assert findings is not None
     return Results(findings, folder)
 

@@ -8,7 +8,9 @@ from types import FrameType
 
 import typer
 
+from mcsim import status
 from mcsim.cli import data, explore, studies
+from mcsim.cli.options import RecomputingCommand
 from mcsim.errors import McsimError
 
 app = typer.Typer(
@@ -19,10 +21,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (explore.new, explore.check, studies.run, studies.report, studies.merge):
-    app.command()(command)
-for other in (explore.replay, studies.replicate, data.fit, data.summarize):
-    app.command()(other)
+app.command()(explore.new)
+app.command()(explore.check)
+app.command(cls=RecomputingCommand)(studies.run)
+app.command()(studies.report)
+app.command()(studies.merge)
+app.command()(explore.replay)
+app.command(cls=RecomputingCommand)(studies.replicate)
+app.command()(data.fit)
+app.command()(data.summarize)
 app.command("list")(explore.list_things)
 
 
@@ -60,11 +67,8 @@ def _stop(number: int, frame: FrameType | None) -> None:
 
 
 def _tell(text: str) -> None:
-    """Control characters in a message, which may quote a user's text, are shown and not obeyed."""
-    safe = "".join(
-        c if c.isprintable() or (c.isspace() and c in "\n ") else repr(c)[1:-1] for c in text
-    )
-    print(safe, file=sys.stderr)
+    status.erase()
+    print(status.printable(text), file=sys.stderr)
 
 
 class _Notices(logging.Handler):

@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from mcsim.cli.options import Full, Jobs, Out, Replications, Scheduler, Seed, SpecFile, SpecOrFolder
+from mcsim.cli.options import (
+    Full,
+    Jobs,
+    Out,
+    Recompute,
+    Replications,
+    Scheduler,
+    Seed,
+    SpecFile,
+    SpecOrFolder,
+    recomputed,
+)
+from mcsim.notices import collecting
 
 if TYPE_CHECKING:
     from mcsim.findings import Findings
@@ -13,6 +25,7 @@ if TYPE_CHECKING:
 _MOST_LINES_SHOWN = 120
 
 
+@collecting()
 def run(
     spec: SpecFile,
     out: Out = None,
@@ -24,6 +37,7 @@ def run(
     shard: Annotated[
         str | None, Option(metavar="I/N", help="Compute part I of N, for `mcsim merge`.")
     ] = None,
+    recompute: Recompute = None,
 ) -> None:
     """Run a study, or resume it, and write its report."""
     from mcsim.spec.load import load_spec
@@ -32,12 +46,14 @@ def run(
     from mcsim.runner.pool import Pool
     from mcsim.store.shards import Shard
     from mcsim.study.study import open_study
+    from mcsim.workflow.reuse import labels_to_recompute
     from mcsim.workflow.simulate import default_folder, run_study
 
     part, pool = None if shard is None else Shard.parse(shard), Pool(jobs, scheduler)
     study = open_study(loaded, seed=seed, full=full, replications=replications)
     out = out or default_folder(study, part)
-    if findings := run_study(study, out, pool, shard=part):
+    labels = labels_to_recompute(recomputed(recompute), [loaded])
+    if findings := run_study(study, out, pool, shard=part, recompute=labels):
         _present(findings, out)
     else:
         print(f"Shard {shard} is stored in {out}")
@@ -54,6 +70,7 @@ def replicate(
     jobs: Jobs = None,
     seed: Seed = None,
     scheduler: Scheduler = None,
+    recompute: Recompute = None,
 ) -> None:
     """Replicate the bundled papers and write a scorecard."""
     from mcsim.report.formats import say, show
@@ -62,16 +79,21 @@ def replicate(
     from mcsim.spec.load import load_spec
     from mcsim.study.study import open_study
     from mcsim.workflow import papers as bundled
+    from mcsim.workflow.reuse import labels_to_recompute
     from mcsim.workflow.simulate import run_study
 
-    pool, studies = Pool(jobs, scheduler), list["Findings"]()
-    for path in bundled.papers(papers):
-        study = open_study(load_spec(path), seed=seed, full=full, replications=replications)
-        studies += filter(None, [run_study(study, out / study.spec.name, pool)])
+    pool, paths, studies = Pool(jobs, scheduler), bundled.papers(papers), []
+    labels = labels_to_recompute(recomputed(recompute), map(load_spec, paths)) if recompute else []
+    for path in paths:
+        with collecting():
+            study = open_study(load_spec(path), seed=seed, full=full, replications=replications)
+            if findings := run_study(study, out / study.spec.name, pool, recompute=labels):
+                studies.append(findings)
     show(write_scorecard(studies, out))
     say(f"Wrote {out / 'scorecard.pdf'}, and a report.pdf in each paper's folder.")
 
 
+@collecting()
 def report(
     source: SpecOrFolder,
     out: Out = None,
@@ -105,12 +127,13 @@ def report(
         _present(findings, out)
 
 
+@collecting()
 def merge(
     folders: Annotated[list[Path], Argument(metavar="DIR...", help="The shards' output folders.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where the whole run goes.")],
 ) -> None:
     """Join the shards of a job array into one run, and write its report."""
-    from mcsim.store.shards import merge_shards
+    from mcsim.store.merge import merge_shards
     from mcsim.workflow.stored import report_stored
 
     merge_shards(folders, out)

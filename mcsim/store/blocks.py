@@ -1,104 +1,60 @@
-"""Blocks of fits as Parquet files: KEY/FIRST-LAST-CHECKSUM.parquet.
+"""The stored fits of a folder, by key and replication."""
 
-A file is written whole under another name and then renamed, and is never changed after. Its
-name says all that is needed to resume, so there is no index to fall out of step.
-"""
-
-import contextlib
-import logging
-import re
-import sys
-import zlib
-from dataclasses import dataclass
+import functools
+import time
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-
-import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from mcsim.errors import RunError
 from mcsim.runner.columns import Fits
 from mcsim.runner.sandbox import TIMED_OUT
-from mcsim.store.disk import write_atomically
-
-Span = tuple[int, int]
-
-_NAME = re.compile(r"(\d+)-(\d+)-([0-9a-f]{8})(?:-limit(.+))?\.parquet")
-_log = logging.getLogger("mcsim")
-
-
-@dataclass(frozen=True, order=True)
-class Block:
-    """Replications start..stop-1, counted from 0; files count from 1, as people do."""
-
-    start: int
-    stop: int
-    checksum: str
-    path: Path
-
-    def content(self) -> bytes | None:
-        """The file's bytes, or None if they are not what was written."""
-        try:
-            content = self.path.read_bytes()
-        except OSError:
-            return None
-        return content if f"{zlib.crc32(content):08x}" == self.checksum else None
+from mcsim.store.block import Block, History, Span, Unreadable, gaps, tile
+from mcsim.store.folder import File, Folder
+from mcsim.store.joining import due_when_finished, due_while_running
+from mcsim.store.origin import Origin, current_origin
+from mcsim.store.reading import BlockFile
 
 
 class Blocks:
-    """The blocks under `folder`. One with a timed-out fit is valid for that `time_limit` only."""
+    """The blocks under `folder` that count for `time_limit`.
+
+    Changes are held in memory until `flush` stores all of them in one step. That, `finish` and
+    `repair` need the folder's lock; nothing else touches the disk but to read.
+    """
 
     def __init__(self, folder: Path, time_limit: float | None):
-        self.folder, self.limit = folder, time_limit and f"{time_limit:g}"
-        self._known: dict[str, list[Block]] = {}
+        self.folder, self.limit = folder, f"{time_limit:g}" if time_limit else None
+        self._held: dict[str, list[Block]] = {}
+        self._changed: dict[str, History] = {}
+        self._recomputed: set[str] = set()  # by another run, since this object first looked
+
+    @functools.cached_property
+    def disk(self) -> Folder:
+        disk = Folder(self.folder)
+        disk.scan()
+        return disk
+
+    def forget(self) -> None:
+        """Look at the disk afresh, as is needed after waiting for another run."""
+        self.disk.scan()
 
     def under(self, key: str) -> list[Block]:
-        """The sound blocks under `key`. Damaged ones are reported and left out."""
-        if key not in self._known:
-            self._known[key] = []
-            for path in sorted((self.folder / key).glob("*.parquet")):
-                match = _NAME.fullmatch(path.name)
-                if match and match[4] in (None, self.limit):
-                    block = Block(int(match[1]) - 1, int(match[2]), match[3], path)
-                    if block.content() is not None:
-                        self._known[key].append(block)
-                    else:
-                        self._set_aside(block)
-        return self._known[key]
+        stored = self.disk.under(key)
+        changed = self._changed.get(key)
+        if stored and changed and changed.generation > self.disk.histories[key].generation:
+            stored = []
+        return [b for b in (*stored, *self._held.get(key, ())) if b.limit in (None, self.limit)]
 
     def spans(self, key: str) -> list[Span]:
         return [(block.start, block.stop) for block in self.under(key)]
 
-    def forget(self) -> None:
-        """Look at the disk afresh, as is needed after waiting for another run."""
-        self._known.clear()
+    def origins(self, key: str, count: int) -> set[Origin]:
+        """What computed the first `count` replications under `key`."""
+        return {block.origin for block in self.under(key) if block.start < count}
 
-    def write(self, key: str, start: int, fits: Fits) -> None:
-        columns = {"replication": np.arange(start + 1, start + fits.count + 1)}
-        columns |= {
-            "failure": _sparse(fits.failures, fits.count),
-            "flags": _sparse(fits.flags, fits.count),
-        }
-        table, sink = pa.table(columns | fits.columns), pa.BufferOutputStream()
-        pq.write_table(
-            table,
-            sink,
-            compression="snappy",
-            use_dictionary=["failure", "flags", "df", "level"],
-            write_statistics=False,
-            store_schema=False,
-        )
-        content = sink.getvalue().to_pybytes()
-        timed_out = any(reason.startswith(TIMED_OUT) for reason in fits.failures.values())
-        checksum, limit = f"{zlib.crc32(content):08x}", f"-limit{self.limit}" if timed_out else ""
-        name = f"{start + 1}-{start + fits.count}-{checksum}{limit}.parquet"
-        self.adopt(key, Block(start, start + fits.count, checksum, Path(name)), content)
-
-    def adopt(self, key: str, block: Block, content: bytes) -> None:
-        """Store a block's bytes, new or from another folder, under its file's name."""
-        known, path = self.under(key), self.folder / key / block.path.name
-        write_atomically(path, content)
-        known.append(Block(block.start, block.stop, block.checksum, path))
+    def history(self, key: str) -> History | None:
+        known = (self._changed.get(key), self.disk.histories.get(key))
+        return max(filter(None, known), default=None)
 
     def example(self, key: str) -> Fits | None:
         """Any one replication under `key`."""
@@ -106,58 +62,97 @@ class Blocks:
 
     def read(self, key: str, count: int, first: int = 0) -> Fits:
         """The `count` replications from `first` under `key`."""
+        while key not in self._recomputed:
+            try:
+                return self._read(key, count, first)
+            except Unreadable as error:  # another run may have joined the file into a new one
+                if error.args[0].exists():
+                    raise RunError(
+                        f"{error} is damaged; `mcsim run` with the same spec repairs the store"
+                    ) from None
+                before = self.disk.histories
+                self.forget()
+                for known, history in self.disk.histories.items():
+                    if before.get(known, history).generation != history.generation:
+                        self._recomputed.add(known)
+        raise RunError(f"the results in {self.folder} have been recomputed; open them again")
+
+    def write(self, key: str, start: int, fits: Fits) -> None:
+        timed_out = any(reason.startswith(TIMED_OUT) for reason in fits.failures.values())
+        limit, stop = self.limit if timed_out else None, start + fits.count
+        block = Block(key, start, stop, limit, current_origin(), tuple(fits.columns), lambda: fits)
+        self.adopt([block], History(0, time.time(), trusted=True))
+
+    def adopt(self, blocks: Iterable[Block], history: History) -> None:
+        """Take in blocks. `history` becomes that of a key that has none."""
+        for block in blocks:
+            if self.history(block.key) is None:
+                self._changed[block.key] = history
+            self._held.setdefault(block.key, []).append(block)
+
+    def discard(self, key: str, since: float | None = None, trusted: bool = True) -> None:
+        """Make void all that is under `key`, whichever files hold it."""
+        history = self.history(key)
+        generation = history.generation + 1 if history else 1
+        self._changed[key] = History(generation, time.time() if since is None else since, trusted)
+        self._held.pop(key, None)
+
+    def trust(self, key: str) -> None:
+        if history := self.history(key):
+            self._changed[key] = history._replace(trusted=True)
+
+    def flush(self) -> None:
+        """Store what is held, as one file, and join files if there are too many."""
+        histories = {key: h for key in (*self._changed, *self._held) if (h := self.history(key))}
+        if histories:
+            blocks = [block for held in self._held.values() for block in held]
+            discards = any(history.generation for history in self._changed.values())
+            self.disk.add(blocks, histories, durable=discards)
+            self._held, self._changed = {}, {}
+        self._join(due_while_running)
+
+    def finish(self) -> None:
+        """Leave a handful of files, which hold each fit once and none that was discarded."""
+        self.flush()
+        self._join(self.disk.with_waste)
+        self._join(due_when_finished)
+        for file in self._files():
+            file.keep_spare_footer()
+
+    def repair(self) -> None:
+        """Save the sound blocks of damaged files, and set those files aside."""
+        if damaged := [file for file in self.disk.files.values() if file.damaged]:
+            self.disk.copy([file for file in damaged if isinstance(file, BlockFile)])
+            self.disk.remove(damaged)
+
+    def _read(self, key: str, count: int, first: int) -> Fits:
         if missing := gaps(self.spans(key), (first, first + count)):
             raise RunError(
-                f"replications {missing[0][0] + 1} to {missing[0][1]} are not stored in "
-                f"{self.folder / key}; `mcsim run` with the same spec computes them"
+                f"replications {missing[0][0] + 1} to {missing[0][1]} of the key {key} are not "
+                f"stored in {self.folder}; `mcsim run` with the same spec computes them"
             )
-        fits, reached = Fits(count), first
-        for block in sorted(self.under(key)):
-            if reached >= (stop := min(block.stop, first + count)):
-                continue
-            if (content := block.content()) is None:
-                raise RunError(
-                    f"{block.path} was damaged during the run; run again to recompute it"
-                )
-            table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-            for name, whole in zip(table.column_names, table.columns, strict=True):
-                column = whole.slice(reached - block.start, stop - reached)
-                if name in ("failure", "flags") and column.null_count < len(column):
-                    notes = fits.failures if name == "failure" else fits.flags
-                    texts = enumerate(column.to_pylist(), reached - first)
-                    notes.update((i, sys.intern(text)) for i, text in texts if text is not None)
-                elif name not in ("replication", "failure", "flags") and _reported(column, whole):
-                    fits.column(name)[reached - first : stop - first] = column.to_numpy()
-            reached = stop
-        return fits
+        whole = Fits(count)
+        for block in tile(self.under(key), (first, first + count)):
+            fits, start = block.load(), block.start - first
+            for name, values in fits.columns.items():
+                whole.column(name)[start : start + fits.count] = values
+            whole.failures.update((start + i, text) for i, text in fits.failures.items())
+            whole.flags.update((start + i, text) for i, text in fits.flags.items())
+        return whole
 
-    def _set_aside(self, block: Block) -> None:
-        _log.warning(
-            "%s is damaged. Replications %d to %d of it have to be computed again.",
-            *(block.path, block.start + 1, block.stop),
-        )
-        with contextlib.suppress(OSError):
-            block.path.replace(block.path.with_suffix(".damaged"))
+    def _files(self) -> list[BlockFile]:
+        return [file for file in self.disk.files.values() if isinstance(file, BlockFile)]
 
-
-def gaps(spans: list[Span], wanted: Span) -> list[Span]:
-    """The parts of `wanted` that `spans` do not cover."""
-    found, (reached, end) = [], wanted
-    for start, stop in [*sorted(spans), (end, end)]:
-        if reached < min(start, end):
-            found.append((reached, min(start, end)))
-        reached = max(reached, stop)
-    return found
-
-
-def _reported(part: pa.ChunkedArray, whole: pa.ChunkedArray) -> bool:
-    """False for a column that only the replications outside `part` have put into the block."""
-    if len(part) == len(whole):
-        return True
-    return bool(not np.isnan(part.to_numpy()).all() or np.isnan(whole.to_numpy()).all())
-
-
-def _sparse(texts: dict[int, str], count: int) -> pa.Array:
-    if not texts:
-        return pa.nulls(count, pa.string())
-    return pa.array([texts.get(i) for i in range(count)], pa.string())
+    def _join(self, choose: Callable[[list[BlockFile]], Sequence[File]]) -> None:
+        while files := choose(self._files()):
+            try:
+                self.disk.copy(files)
+            except Unreadable as error:  # harmed while this run went on
+                path = self.disk.files.pop(error.args[0]).path
+                if path.exists() and not BlockFile.checked(path).damaged:
+                    raise RunError(f"cannot read {path}") from None
+                self.forget()
+                self.repair()
+            else:
+                self.disk.remove(files)
+                return

@@ -1,9 +1,7 @@
 """The manifest: which spec, seed and versions the stored blocks belong to, and which are whose."""
 
 import hashlib
-import importlib.metadata
 import json
-import platform
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,19 +10,18 @@ from pydantic import BaseModel, Field, ValidationError
 from mcsim.errors import InputError
 from mcsim.spec.load import read_spec
 from mcsim.store.disk import write_atomically
+from mcsim.store.origin import current_origin, has_basic_draws
 from mcsim.study.jobs import Job
 from mcsim.study.study import Study, open_study
 
-FORMAT = 1
+FORMAT = 2
 FOLDER = "replications"
-
-_LIBRARIES = ("mcsim", "numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
 
 Key = Annotated[str, Field(pattern=r"^[0-9a-f]+$")]
 
 
 class Entry(BaseModel):
-    """One cell. `fits` gives each estimator's key, the folder that holds its blocks."""
+    """One cell. `fits` gives the key under which each estimator's blocks are stored."""
 
     experiment: str
     coordinates: dict[str, Any]
@@ -32,6 +29,7 @@ class Entry(BaseModel):
     replications: int
     fits: dict[str, Key]
     oracles: list[str]
+    basic_draws: bool = False
 
     @classmethod
     def of(cls, job: Job) -> "Entry":
@@ -42,11 +40,18 @@ class Entry(BaseModel):
             replications=job.replications,
             fits=job.keys,
             oracles=[label for label, model in job.models.items() if model.method.oracle],
+            basic_draws=has_basic_draws(job),
         )
 
 
 class Manifest(BaseModel):
-    """`id` names the run's whole plan, and `specs/ID/` keeps the files that it was read from."""
+    """`id` names the run's whole plan, and `specs/ID/` keeps the files that it was read from.
+
+    Attributes:
+        versions: Of what computed the results, once the run has finished.
+        plan_notices, run_notices: Those of planning and of simulating, which opening the run
+            would not raise again.
+    """
 
     format_version: int = FORMAT
     id: Key
@@ -59,7 +64,18 @@ class Manifest(BaseModel):
     versions: dict[str, str]
     spec: str
     files: dict[str, str]
+    plan_notices: list[str] = []
+    run_notices: list[str] = []
     cells: list[Entry]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The replications that the run uses under each key."""
+        counts: dict[str, int] = {}
+        for entry in self.cells:
+            for key in entry.fits.values():
+                counts[key] = max(entry.replications, counts.get(key, 0))
+        return counts
 
     def spec_folder(self, out: Path) -> Path:
         return out / FOLDER / "specs" / self.id
@@ -73,16 +89,15 @@ def describe_run(study: Study, jobs: list[Job]) -> Manifest:
     cells = [Entry.of(job) for job in jobs]
     digest = hashlib.sha256(study.spec.text.encode())
     digest.update(json.dumps([(entry.fits, entry.replications) for entry in cells]).encode())
-    files = {name.as_posix(): _checksum(path) for name, path in study.files.items()}
+    files = {name.as_posix(): copy_checksum(path) for name, path in study.files.items()}
     digest.update(json.dumps(files).encode())
-    versions = {"python": platform.python_version()} | {name: _version(name) for name in _LIBRARIES}
     return Manifest(
         id=digest.hexdigest()[:16],
         name=study.spec.name,
         seed=study.seed,
         full=study.full,
         replications=study.replications,
-        versions=versions,
+        versions=dict(current_origin().versions),
         spec=study.spec.text,
         files=files,
         cells=cells,
@@ -90,12 +105,13 @@ def describe_run(study: Study, jobs: list[Job]) -> Manifest:
 
 
 def save_manifest(manifest: Manifest, out: Path, files: dict[Path, Path]) -> None:
-    """Make `manifest` the current one of `out`, and keep it and its files for good."""
+    """Make `manifest` the current one of `out`, beside copies of its spec and `files`."""
     folder = manifest.spec_folder(out)
     write_atomically(folder / "spec.yaml", manifest.spec)
     for name, source in files.items():
-        write_atomically(folder / name, source.read_bytes())
-    text = json.dumps(manifest.model_dump(), indent=1)
+        if not _is_sound(folder / name, manifest.files.get(name.as_posix())):
+            write_atomically(folder / name, source.read_bytes())
+    text = json.dumps(manifest.model_dump() | {"format_version": FORMAT}, indent=1)
     write_atomically(folder / "manifest.json", text)
     write_atomically(out / FOLDER / "manifest.json", text)
 
@@ -119,6 +135,14 @@ def read_manifest(out: Path) -> Manifest | None:
         raise DamagedManifest(cause, path) from None
 
 
+def earlier_manifest(out: Path) -> Manifest | None:
+    """As `read_manifest`, for a run that is about to replace it, damaged or not."""
+    try:
+        return read_manifest(out)
+    except DamagedManifest:
+        return None
+
+
 def require_manifest(out: Path) -> Manifest:
     if (manifest := read_manifest(out)) is None:
         raise InputError(f"no run is stored here: there is no {FOLDER}/manifest.json", out)
@@ -129,7 +153,7 @@ def stored_study(manifest: Manifest, out: Path) -> Study:
     """The study as it was run, from the copies that the run kept."""
     folder = manifest.spec_folder(out)
     for name, checksum in manifest.files.items():
-        if not (folder / name).is_file() or _checksum(folder / name) != checksum:
+        if not _is_sound(folder / name, checksum):
             cause = "this copy is damaged; `mcsim run` with the same spec writes it again"
             raise InputError(cause, folder / name)
     spec = read_spec(manifest.spec, folder / "spec.yaml", stored_as=manifest.name)
@@ -138,12 +162,10 @@ def stored_study(manifest: Manifest, out: Path) -> Study:
     )
 
 
-def _checksum(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()[:16]
+def copy_checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
-def _version(name: str) -> str:
-    try:
-        return importlib.metadata.version(name)
-    except importlib.metadata.PackageNotFoundError:
-        return "not installed"
+def _is_sound(copy: Path, checksum: str | None) -> bool:
+    return copy.is_file() and copy_checksum(copy) == checksum

@@ -1,4 +1,4 @@
-"""Splitting a study over a job array, and putting the parts together again."""
+"""Splitting a study over a job array, and telling whether the parts belong together."""
 
 import re
 from collections.abc import Sequence
@@ -6,16 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mcsim.errors import InputError
-from mcsim.store.blocks import Blocks, Span, gaps
-from mcsim.store.disk import locked
-from mcsim.store.manifest import (
-    FOLDER,
-    Manifest,
-    read_manifest,
-    require_manifest,
-    save_manifest,
-    stored_study,
-)
+from mcsim.store.block import Span
+from mcsim.store.manifest import Manifest
 
 
 @dataclass(frozen=True)
@@ -32,6 +24,9 @@ class Shard:
             raise InputError(f"--shard must be I/N with I from 1 to N, such as 2/8, not '{text}'")
         return cls(int(match[1]), int(match[2]))
 
+    def __str__(self) -> str:
+        return f"{self.index}/{self.count}"
+
     def span(self, position: int, replications: int, whole: bool) -> Span:
         """This shard's replications of the cell at `position`.
 
@@ -40,40 +35,11 @@ class Shard:
         """
         if whole:
             return 0, replications if position % self.count == self.index - 1 else 0
-        return replications * (
-            self.index - 1
-        ) // self.count, replications * self.index // self.count
+        start = replications * (self.index - 1) // self.count
+        return start, replications * self.index // self.count
 
 
-def merge_shards(folders: Sequence[Path], out: Path) -> None:
-    """Copy the blocks of a full set of shards into `out`, which then holds a plain run."""
-    manifests = [require_manifest(folder) for folder in folders]
-    _check_set(folders, manifests)
-    read_manifest(out)  # refuses a store of a newer format
-    study = stored_study(manifests[0], folders[0])
-    merged = manifests[0].model_copy(update={"shard_count": None, "shards": []}, deep=True)
-    sources = [Blocks(folder / FOLDER, study.spec.keys.time_limit) for folder in folders]
-    for position, entry in enumerate(merged.cells):
-        entry.replications = max(manifest.cells[position].replications for manifest in manifests)
-        whole = study.experiments[entry.experiment].spec.target_mcse is not None
-        for folder, manifest, source in zip(folders, manifests, sources, strict=True):
-            for index in manifest.shards:
-                shard = Shard(index, manifest.shard_count or 1)
-                span = shard.span(position, entry.replications, whole)
-                if any(gaps(source.spans(key), span) for key in entry.fits.values()):
-                    raise _unfinished(shard, folder)
-    with locked(out / FOLDER):
-        target = Blocks(out / FOLDER, study.spec.keys.time_limit)
-        for key in {key for entry in merged.cells for key in entry.fits.values()}:
-            for block in (block for source in sources for block in list(source.under(key))):
-                if gaps(target.spans(key), (block.start, block.stop)) and (
-                    content := block.content()
-                ):
-                    target.adopt(key, block, content)
-        save_manifest(merged, out, study.files)
-
-
-def _check_set(folders: Sequence[Path], manifests: list[Manifest]) -> None:
+def check_set(folders: Sequence[Path], manifests: list[Manifest]) -> None:
     """Name every shard that is foreign, repeated or missing."""
     plans = [(manifest.id, manifest.shard_count) for manifest in manifests]
     usual = manifests[plans.index(max(plans, key=lambda plan: (bool(plan[1]), plans.count(plan))))]
@@ -91,7 +57,8 @@ def _check_set(folders: Sequence[Path], manifests: list[Manifest]) -> None:
             holders[index] = folder
     count = usual.shard_count or 0
     if missing := [f"{index}/{count}" for index in range(1, count + 1) if index not in holders]:
-        problems.append(f"missing shard{'s' * (len(missing) > 1)} {', '.join(missing)}")
+        noun = "shard" if len(missing) == 1 else "shards"
+        problems.append(f"missing {noun} {', '.join(missing)}")
     if problems:
         raise InputError("cannot merge: " + "; ".join(problems))
 
@@ -107,10 +74,3 @@ def _difference(manifest: Manifest, usual: Manifest) -> str | None:
         if own != expected:
             return f"its {what} is {own}, not {expected}"
     return None if manifest.id == usual.id else "its spec, replications or estimator code differ"
-
-
-def _unfinished(shard: Shard, folder: Path) -> InputError:
-    name = f"{shard.index}/{shard.count}"
-    return InputError(
-        f"cannot merge: shard {name} in {folder} is missing replications; run it again"
-    )

@@ -2,8 +2,10 @@
 
 import itertools
 
+from mcsim.errors import InputError
 from mcsim.runner.schedule import Work
-from mcsim.store.blocks import Blocks, Span, gaps
+from mcsim.store.block import Span, gaps
+from mcsim.store.blocks import Blocks
 from mcsim.store.shards import Shard
 from mcsim.study.jobs import Job
 from mcsim.study.study import Study
@@ -32,5 +34,13 @@ def missing_work(wanted: dict[Job, Span], blocks: Blocks) -> list[Work]:
         edges = sorted({edge for spans in lacking.values() for gap in spans for edge in gap})
         for start, stop in itertools.pairwise(edges):
             labels = [k for k, spans in lacking.items() if any(a <= start < b for a, b in spans)]
-            work += [Work(job, labels, start, stop)] * bool(labels)
+            if labels:
+                work.append(Work(job, labels, start, stop))
     return work
+
+
+def not_stored(piece: Work, blocks: Blocks) -> InputError:
+    return InputError(
+        f"replications of '{piece.labels[0]}' in {piece.job.cell} are not stored in "
+        f"{blocks.folder}; `mcsim run` computes them"
+    )

@@ -1,36 +1,28 @@
 """Running a study: compute what the store lacks, then report."""
 
 import contextlib
-import sys
-from dataclasses import dataclass, field
+import logging
+from collections.abc import Collection
 from pathlib import Path
 
-from mcsim.errors import InputError
-from mcsim.findings import Findings, find_out
+from mcsim.findings import Findings
 from mcsim.metrics.checks import check_metrics
-from mcsim.metrics.evidence import Evidence
-from mcsim.metrics.precision import next_size
-from mcsim.report.write import write_report
+from mcsim.notices import collecting, notify
 from mcsim.runner import sandbox
-from mcsim.runner.columns import Fits
 from mcsim.runner.pool import Pool
-from mcsim.runner.progress import Progress
-from mcsim.runner.schedule import Schedule, Work
-from mcsim.store.blocks import Blocks, gaps
-from mcsim.store.disk import locked
-from mcsim.store.manifest import (
-    FOLDER,
-    DamagedManifest,
-    Manifest,
-    describe_run,
-    read_manifest,
-    save_manifest,
-)
+from mcsim.runner.progress import compiling_shown
+from mcsim.status import doing, silent
+from mcsim.store.blocks import Blocks
+from mcsim.store.manifest import FOLDER, Manifest, describe_run, earlier_manifest, save_manifest
+from mcsim.store.origin import versions_of
 from mcsim.store.shards import Shard
-from mcsim.study.jobs import Job, plan
+from mcsim.store.upkeep import archive_earlier_specs, writing
+from mcsim.study.jobs import plan, try_design
 from mcsim.study.study import Study
-from mcsim.workflow.missing import missing_work, shares
-from mcsim.workflow.rehearsal import Rehearsal
+from mcsim.workflow.computing import Computation
+from mcsim.workflow.stored import find_stored, publish
+
+_log = logging.getLogger("mcsim")
 
 
 def run_study(
@@ -41,41 +33,49 @@ def run_study(
     shard: Shard | None = None,
     quiet: bool = False,
     report: bool = True,
+    recompute: Collection[str] = (),
 ) -> Findings | None:
     """Bring `out` up to date with `study`. A shard only stores its share, and gives None.
 
     Without a `pool` nothing is simulated, and it is an error if something is missing.
+
+    Args:
+        recompute: The labels of estimators whose stored results are to be replaced.
     """
-    check_metrics(study)
     if study.spec.keys.time_limit and not sandbox.AVAILABLE:
         raise (study.spec.place / "time_limit").error("this needs Linux, macOS or WSL")
-    jobs = plan(study)
-    manifest = describe_run(study, jobs)
-    with contextlib.suppress(DamagedManifest):
-        read_manifest(out)  # refuses a store of a newer format before anything is written
-    run = _Run(
-        study, jobs, manifest, Blocks(out / FOLDER, study.spec.keys.time_limit), shard, pool, quiet
-    )
-    with contextlib.closing(sandbox):
-        trials = run.rehearse()
-        with locked(out / FOLDER):
-            run.blocks.forget()
+    with collecting() as heard, silent(quiet), compiling_shown(), contextlib.closing(sandbox):
+        opened = len(heard)
+        with doing("planning"):
+            check_metrics(study)
+            jobs = plan(study)
+            manifest = describe_run(study, jobs)
+        manifest.plan_notices, planned = heard[opened:], len(heard)
+        earlier = earlier_manifest(out)  # refuses a newer format before anything is written
+        blocks = Blocks(out / FOLDER, study.spec.keys.time_limit)
+        run = Computation(study, jobs, manifest, blocks, shard, pool, quiet)
+        run.rehearse(list(recompute))
+        _repeat_notices(run, earlier)
+        with writing(out, blocks):
+            blocks.flush()  # what was discarded is void before anything takes its place
+            if recompute and not quiet:
+                _log.warning("Recomputing. If this is stopped, run without --recompute to go on.")
             if shard:
-                manifest.shard_count, manifest.shards = (
-                    shard.count,
-                    _shards_done(out, manifest, shard),
-                )
+                _join_other_shards(run, shard, earlier_manifest(out))
+            manifest.run_notices = heard[planned:]
             save_manifest(manifest, out, study.files)
-            for trial, fits in trials:
-                run.keep(trial, fits)
             run.complete()
             if shard:
                 manifest.shards = sorted({*manifest.shards, shard.index})
+            origins = (blocks.origins(key, count) for key, count in manifest.counts.items())
+            manifest.versions = versions_of(set().union(*origins)) or manifest.versions
+            manifest.run_notices = heard[planned:]
             save_manifest(manifest, out, study.files)
-            if shard:
-                return None
-            findings = find_out(study, manifest, run.blocks.read)
-            write_report(findings, out, documents=report)
+            findings = None
+            if not shard:
+                findings = find_stored(study, manifest, blocks)
+                publish(findings, out, documents=report)
+            archive_earlier_specs(out, manifest)
     return findings
 
 
@@ -84,79 +84,30 @@ def default_folder(study: Study, shard: Shard | None = None) -> Path:
     return folder / f"shard-{shard.index}-of-{shard.count}" if shard else folder
 
 
-@dataclass
-class _Run:
-    study: Study
-    jobs: list[Job]
-    manifest: Manifest
-    blocks: Blocks
-    shard: Shard | None
-    pool: Pool | None
-    quiet: bool
-    unit_seconds: dict[str, float] = field(default_factory=dict)
-
-    def rehearse(self) -> list[tuple[Work, list[Fits]]]:
-        if not (work := self._missing()) or self.pool is None:
-            if not self.quiet:
-                print(
-                    f"{self.study.spec.name}: all is stored; nothing to simulate", file=sys.stderr
-                )
-            return []
-        rehearsal = Rehearsal(self.study, self.pool.packer)
-        rehearsal.run(self.jobs, work, self.manifest, self.blocks)
-        for trial, _ in rehearsal.trials:
-            self.unit_seconds[trial.job.cell.experiment] = (trial.seconds_each or 0) / trial.units
-        return rehearsal.trials
-
-    def complete(self) -> None:
-        """Compute what is missing, in rounds for as long as `target_mcse` asks for more."""
-        while True:
-            if (work := self._missing()) and self.pool:
-                self._compute(work, self.pool)
-            evidence = Evidence(self.study, self.manifest.cells, self.blocks.read)
-            grown = False
-            for job, (_, stop) in shares(self.study, self.jobs, self.shard).items():
-                if stop:
-                    entry = evidence.entries[job.cell]
-                    entry.replications = job.replications
-                    job.replications = next_size(evidence, job.cell)
-                    grown |= job.replications > entry.replications
-            if not grown:
-                return
-
-    def keep(self, block: Work, results: list[Fits]) -> None:
-        for label, fits in zip(block.labels, results, strict=True):
-            key = block.job.keys[label]
-            if gaps(self.blocks.spans(key), (block.start, block.stop)):
-                self.blocks.write(key, block.start, fits)
-
-    def _missing(self) -> list[Work]:
-        work = missing_work(shares(self.study, self.jobs, self.shard), self.blocks)
-        if work and self.pool is None:
-            raise InputError(
-                f"replications of '{work[0].labels[0]}' in {work[0].job.cell} are not stored in "
-                f"{self.blocks.folder}; `mcsim run` computes them"
-            )
-        return work
-
-    def _compute(self, work: list[Work], pool: Pool) -> None:
-        total = sum((piece.stop - piece.start) * len(piece.labels) for piece in work)
-        schedule = Schedule(work, self.unit_seconds, pool.workers)
-        with (
-            Progress(self.study.spec.name, total, schedule.seconds_left, self.quiet) as progress,
-            contextlib.closing(pool.results(schedule, self.study.spec.keys.time_limit)) as results,
-        ):
-            for block, fits in results:
-                self.keep(block, fits)
-                progress.advance((block.stop - block.start) * len(block.labels))
+def _repeat_notices(run: Computation, earlier: Manifest | None) -> None:
+    """Raise again the notices that came with drawing the samples of results that are reused."""
+    if earlier is None:
+        return
+    covered: Collection[str] = ()
+    discarded = run.reuse.discarded if run.reuse else set()
+    if earlier.counts.keys() <= run.manifest.counts.keys() - discarded or not earlier.run_notices:
+        covered = earlier.counts
+        for text in earlier.run_notices:
+            notify(text)
+    if earlier.format_version == 1:  # which kept no notices
+        covered = ()
+    for job in run.jobs:
+        if any(key not in covered and run.blocks.spans(key) for key in job.keys.values()):
+            try_design(job.design)
 
 
-def _shards_done(out: Path, manifest: Manifest, shard: Shard) -> list[int]:
-    """Other shards of the same run that have finished into the same folder."""
-    with contextlib.suppress(DamagedManifest):
-        earlier = read_manifest(out)
-        if earlier and (earlier.id, earlier.shard_count) == (manifest.id, shard.count):
-            for own, theirs in zip(manifest.cells, earlier.cells, strict=True):
-                own.replications = theirs.replications
-            return earlier.shards
-    return []
+def _join_other_shards(run: Computation, shard: Shard, earlier: Manifest | None) -> None:
+    """Take over the record of the same run's shards that have finished into the same folder."""
+    manifest = run.manifest
+    manifest.shard_count = shard.count
+    if run.reuse and run.reuse.discarded:
+        return
+    if earlier and (earlier.id, earlier.shard_count) == (manifest.id, shard.count):
+        manifest.shards = earlier.shards
+        for own, theirs in zip(manifest.cells, earlier.cells, strict=True):
+            own.replications = theirs.replications

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.mcsim.support import blocks, run, summary_bytes, write_spec
+from tests.mcsim.store.support import files
+from tests.mcsim.support import run, summary_bytes, write_spec
 
 
 def shard(cli, part, out, *flags):
@@ -44,7 +45,7 @@ def test_merge_names_what_is_wrong(cli, tmp_path):
         ("3/4", "quarter"),
     ]:
         shard(cli, part, out, *flags)
-    max(blocks("c")).unlink()
+    max(files("c")).unlink()
     for folders, message in [
         ("a", "missing shards 2/3, 3/3"),
         ("a again b c", "shard 1/3 is repeated, in a and again"),

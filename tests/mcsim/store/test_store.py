@@ -1,51 +1,24 @@
 import json
 import shutil
-from pathlib import Path
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import mcsim
-from mcsim.store.blocks import gaps
-from tests.mcsim.support import blocks, run, spec, summary_bytes, write_spec
-
-spans = st.tuples(st.integers(0, 30), st.integers(0, 30)).map(sorted).map(tuple)
-
-
-@given(st.lists(spans), spans)
-def test_gaps_are_exactly_what_is_not_covered(covered, wanted):
-    expected = set(range(*wanted)).difference(*(range(*span) for span in covered))
-    assert [i for gap in gaps(covered, wanted) for i in range(*gap)] == sorted(expected)
-
-
-@pytest.mark.parametrize(
-    "damage",
-    [lambda b: b[: len(b) // 2], lambda b: b"", lambda b: b[:200] + bytes([b[200] ^ 1]) + b[201:]],
-    ids=["cut short", "emptied", "one bit flipped"],
-)
-def test_a_damaged_block_is_named_and_alone_recomputed(tmp_path, caplog, damage):
-    run(spec(), tmp_path)
-    before, stored = summary_bytes(tmp_path), blocks(tmp_path)
-    victim = max(stored, key=lambda path: path.stat().st_size)
-    victim.write_bytes(damage(victim.read_bytes()))
-    run(spec(), tmp_path)
-    assert f"{victim} is damaged" in caplog.text
-    assert summary_bytes(tmp_path) == before
-    del stored[victim]
-    assert stored.items() < blocks(tmp_path).items()
+from tests.mcsim.store.support import files
+from tests.mcsim.support import run, spec, summary_bytes, write_spec
 
 
 def test_a_damaged_manifest_is_written_again(tmp_path):
     run(spec(), tmp_path)
-    stored = blocks(tmp_path)
+    stored = files(tmp_path)
     (tmp_path / "replications/manifest.json").write_text('{"format_ver')
     with pytest.raises(mcsim.InputError, match="manifest is damaged"):
         mcsim.load(tmp_path)
     assert run(spec(), tmp_path).summary.equals(mcsim.load(tmp_path).summary)
-    assert blocks(tmp_path) == stored
+    assert files(tmp_path) == stored
 
 
 def test_a_newer_format_is_refused_by_name_and_left_alone(tmp_path):
@@ -60,7 +33,8 @@ def test_a_newer_format_is_refused_by_name_and_left_alone(tmp_path):
 def test_blocks_are_plain_parquet(tmp_path):
     results = run(spec(), tmp_path)
     manifest = json.loads((tmp_path / "replications/manifest.json").read_text())
-    table = pd.read_parquet(tmp_path / "replications" / manifest["cells"][0]["fits"]["ols"])
+    key = manifest["cells"][0]["fits"]["ols"]
+    table = pd.read_parquet(tmp_path / "replications/blocks", filters=[("key", "==", key)])
     assert sorted(table.replication) == list(range(1, 41))
     assert table["estimate:x"].mean() - 2 == pytest.approx(results.summary.value[0])
     assert manifest["seed"] == 1 and manifest["versions"]["numpy"] == np.__version__
@@ -102,15 +76,34 @@ def test_a_shorter_run_shows_nothing_of_a_longer_one(tmp_path):
     assert summary_bytes(tmp_path / "long") == summary_bytes(tmp_path / "fresh")
 
 
-def test_a_run_stored_in_format_1_opens_whole_and_its_samples_come_back(tmp_path):
-    """The folder is a frozen run: never write it again. A new format gets a new one."""
-    folder = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path / "run")
-    results = mcsim.load(folder)
-    for name in ("summary", "comparison", "failures"):
-        expected = pd.read_csv(folder / f"{name}.csv", keep_default_na=False)
-        pd.testing.assert_frame_equal(
-            getattr(results, name), expected, check_dtype=False, rtol=1e-9
-        )
-    stored = results.estimates.query("n == 50 and estimator == 'ols' and replication == 17")
-    again = mcsim.replay(folder, 17, {"n": 50}).fits["ols"]
-    np.testing.assert_allclose(again.params, stored.estimate, rtol=1e-9)
+def test_reruns_add_no_files_and_their_specs_are_kept(tmp_path):
+    counts = []
+    for seed in range(1, 5):
+        path = write_spec(tmp_path, "", seed=seed, grid={"n": list(range(10, 20))}, replications=3)
+        run(path, tmp_path / "out")
+        counts.append(sum(path.is_file() for path in (tmp_path / "out").rglob("*")))
+    assert counts[1:] == [counts[0] + 1] * 3 and counts[-1] < 12
+    with zipfile.ZipFile(tmp_path / "out/replications/specs/earlier.zip") as archive:
+        manifests = [name for name in archive.namelist() if name.endswith("manifest.json")]
+        assert [json.loads(archive.read(name))["seed"] for name in manifests] == [1, 2, 3]
+
+
+def test_a_damaged_file_is_named_and_repaired_by_a_run_but_not_by_opening(tmp_path, caplog):
+    run(spec(), tmp_path)
+    before, (victim,) = summary_bytes(tmp_path), files(tmp_path)
+    victim.write_bytes(victim.read_bytes()[:1000])
+    with pytest.raises(mcsim.RunError, match="are not stored"):
+        mcsim.load(tmp_path)
+    assert f"{victim} is damaged" in caplog.text and victim.exists()
+    run(spec(), tmp_path)
+    assert summary_bytes(tmp_path) == before and victim.with_suffix(".damaged").exists()
+
+
+@pytest.mark.parametrize("key", ["se", "estimate", "replication", "failure"])
+def test_a_grid_key_named_like_a_column_of_the_estimates_survives(tmp_path, key):
+    design = {"size": 100, "variables": {"x": "normal(0, 1)", "y": f"normal(0, {key})"}}
+    found = run(spec(grid={key: [1, 2]}, design=design, replications=3), tmp_path).estimates
+    own = ["estimator", "replication", "parameter", "estimate", "se", "failure"]
+    assert list(found.columns) == [f"grid_{key}", *own]
+    assert list(found[f"grid_{key}"]) == [1] * 6 + [2] * 6
+    np.testing.assert_allclose(found.se, found[f"grid_{key}"] / 10, rtol=0.35)

@@ -1,0 +1,135 @@
+"""Runs that earlier releases stored. The folders are frozen: never write them again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mcsim
+from mcsim.store.blocks import Blocks
+from mcsim.store.merge import merge_shards
+from mcsim.store.upkeep import writing
+from tests.mcsim.store.support import as_format_1, files, snapshots, stored
+from tests.mcsim.support import run, write_spec
+
+COUNTED = """
+@mcsim.estimator
+def own(y, X):
+    with open(LOG, "a") as log:
+        log.write(".")
+    return {"x": (y.mean(), y.std())}
+"""
+
+
+def frozen(version, tmp_path):
+    return shutil.copytree(Path(__file__).with_name(f"format_{version}"), tmp_path / "run")
+
+
+def assert_as_frozen(results, folder):
+    for name in ("summary", "comparison", "failures"):
+        expected = pd.read_csv(folder / f"{name}.csv", keep_default_na=False)
+        found = getattr(results, name)[expected.columns]
+        pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-9)
+
+
+def everything(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_frozen_run_opens_whole_unchanged_and_its_samples_come_back(tmp_path, version):
+    before = everything(folder := frozen(version, tmp_path))
+    assert_as_frozen(results := mcsim.load(folder), folder)
+    kept = results.estimates.query("n == 50 and estimator == 'ols' and replication == 17")
+    assert everything(folder) == before and results.notices == []
+    again = mcsim.replay(folder, 17, {"n": 50}).fits["ols"]
+    np.testing.assert_allclose(again.params, kept.estimate, rtol=1e-9)
+
+
+def test_a_fault_at_any_step_of_the_migration_loses_nothing(tmp_path):
+    def migrate(out):
+        with writing(out, blocks := Blocks(out / "replications", None)):
+            blocks.finish()
+
+    held = stored(folder := frozen(1, tmp_path))
+    with snapshots(folder, tmp_path / "copies") as copies:
+        migrate(folder)
+    assert len(copies) > 20 and len(held) == 120
+    for copy in copies:
+        version = json.loads((copy / "replications/manifest.json").read_text())["format_version"]
+        old = [path for path in files(copy) if path.parent.name != "blocks"]
+        assert stored(copy) == held and (version == 2 or len(old) == 15)
+    for copy in (*copies[:6], copies[12], folder):
+        migrate(copy)
+        (path,) = files(copy)
+        assert len(pd.read_parquet(path)) == 120 and not list(copy.rglob("*.part"))
+    assert_as_frozen(mcsim.load(folder), folder)
+
+
+def test_a_frozen_run_extends_and_keeps_its_plugins_results(tmp_path, caplog):
+    held = stored(folder := frozen(1, tmp_path))
+    (source,) = shutil.copytree(folder / "replications/specs", tmp_path / "specs").iterdir()
+    extended = run(source / "spec.yaml", folder, replications=25)
+    fresh = run(source / "spec.yaml", tmp_path / "fresh", replications=25)
+    pd.testing.assert_frame_equal(extended.summary, fresh.summary, rtol=1e-9)  # another CPU's
+    assert held < stored(folder) and len(files(folder)) == 1 and not caplog.text
+    assert ("a7c3d75fb43624d70a2c2294", 25) in stored(folder)  # the plugin's key in the first cell
+
+
+@pytest.fixture
+def counted(tmp_path):
+    """A spec whose plugin counts its calls, and a function that takes and resets the count."""
+    (log := tmp_path / "calls").touch()
+    plugin = COUNTED.replace("LOG", repr(str(log)))
+    estimators = {"own": {"formula": "y ~ x"}}
+    path = write_spec(tmp_path, plugin, estimators=estimators, grid={"n": [30]}, figures=[])
+
+    def calls():
+        count = len(log.read_text())
+        log.write_text("")
+        return count
+
+    return path, calls
+
+
+def test_format_1_is_checked_once_and_then_extended(tmp_path, counted):
+    path, calls = counted
+    run(path, out := tmp_path / "out")
+    as_format_1(out)
+    for replications, expected in [(50, 40 + 1 + 10), (60, 10)]:
+        run(path, out, replications=replications)
+        assert calls() == expected
+
+
+def swap_errors(table):
+    return table.assign(**{"se:x": table["estimate:x"]})
+
+
+def fail_one(table):
+    table = table.astype({"failure": object})
+    table.loc[table.replication == 7, ["failure", "estimate:x"]] = "ImportError: no", np.nan
+    return table
+
+
+@pytest.mark.parametrize("alter", [swap_errors, fail_one])
+def test_wrong_results_of_format_1_are_not_reused(tmp_path, counted, caplog, alter):
+    right = run(counted[0], out := tmp_path / "out").estimates
+    as_format_1(out, alter)
+    assert not mcsim.load(out).estimates.equals(right)
+    assert run(counted[0], out).estimates.equals(right)
+    assert "stored other results for 'own'" in caplog.text
+
+
+def test_shards_of_format_1_merge_and_are_left_as_they_are(cli, tmp_path):
+    plain = run(write_spec(tmp_path), "plain").summary
+    for j in (1, 2):
+        assert cli("run", "study.yaml", "--shard", f"{j}/2", "--out", j, "--jobs", 1).status == 0
+        as_format_1(tmp_path / str(j))
+    before = everything(tmp_path / "2")
+    for out in (tmp_path / "whole", tmp_path / "1"):
+        merge_shards([tmp_path / "1", tmp_path / "2"], out)
+        assert mcsim.load(out).summary.equals(plain) and len(files(out)) == 1
+    assert everything(tmp_path / "2") == before
