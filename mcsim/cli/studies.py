@@ -1,5 +1,6 @@
 """The commands that write a study's results."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -82,14 +83,19 @@ def replicate(
     from mcsim.workflow.reuse import labels_to_recompute
     from mcsim.workflow.simulate import run_study
 
-    pool, paths, studies = Pool(jobs, scheduler), bundled.papers(papers), []
+    pool, paths = Pool(jobs, scheduler), bundled.papers(papers)
     labels = labels_to_recompute(recomputed(recompute), map(load_spec, paths)) if recompute else []
-    for path in paths:
-        with collecting():
-            study = open_study(load_spec(path), seed=seed, full=full, replications=replications)
-            if findings := run_study(study, out / study.spec.name, pool, recompute=labels):
-                studies.append(findings)
-    show(write_scorecard(studies, out))
+
+    def one_by_one() -> Iterator["Findings"]:  # so that a paper's fits leave memory before the next
+        for path in paths:
+            with collecting():
+                study = open_study(load_spec(path), seed=seed, full=full, replications=replications)
+                findings = run_study(study, out / study.spec.name, pool, recompute=labels)
+            assert findings is not None
+            yield findings
+            del findings
+
+    show(write_scorecard(one_by_one(), out))
     say(f"Wrote {out / 'scorecard.pdf'}, and a report.pdf in each paper's folder.")
 
 

@@ -27,9 +27,8 @@ def to_table(pieces: Sequence[tuple[str, int, Fits]], layout: pa.Schema) -> pa.T
     """The fits of each (key, start, fits) in turn. A column that a piece lacks is null there."""
     counts = [fits.count for _, _, fits in pieces]
     edges = np.cumsum([0, *counts]).tolist()
-    rows, codes = edges[-1], np.repeat(np.arange(len(pieces), dtype=np.int32), counts)
     keys = {key: code for code, key in enumerate(dict.fromkeys(key for key, _, _ in pieces))}
-    codes = np.array([keys[key] for key, _, _ in pieces], np.int32)[codes]
+    rows, codes = edges[-1], np.repeat(np.array([keys[p[0]] for p in pieces], np.int32), counts)
     numbers = [np.arange(start + 1, start + fits.count + 1) for _, start, fits in pieces]
     failures, flags, parts = {}, {}, dict[str, list[tuple[int, Array]]]()
     for edge, (_, _, fits) in zip(edges, pieces, strict=False):
@@ -95,6 +94,8 @@ def _values(chunk: pa.Array) -> Array:
 def _numbers(parts: list[tuple[int, Array]], rows: int) -> pa.Array:
     if len(parts[0][1]) == rows:
         return _array(np.asarray(parts[0][1], float))
+    if sum(len(part) for _, part in parts) == rows:
+        return _array(np.concatenate([part for _, part in parts], dtype=float))
     values, present = np.empty(rows), np.zeros(rows, bool)
     for edge, part in parts:
         values[edge : edge + len(part)] = part
@@ -110,9 +111,11 @@ def _strings(texts: list[str]) -> pa.Array:
 
 
 def _sparse_texts(texts: dict[int, str], rows: int) -> pa.Array:
+    if not texts:
+        return pa.nulls(rows, _LABELS)
     distinct = {text: code for code, text in enumerate(dict.fromkeys(texts.values()))}
     codes, present = np.zeros(rows, np.int32), np.zeros(rows, bool)
     codes[list(texts)] = [distinct[text] for text in texts.values()]
     present[list(texts)] = True
-    labels = _strings(list(distinct) or [""])
+    labels = _strings(list(distinct))
     return pa.DictionaryArray.from_arrays(_array(codes, present), labels, safe=False)

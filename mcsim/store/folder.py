@@ -14,6 +14,7 @@ from mcsim.store import format1
 from mcsim.store.block import Block, History
 from mcsim.store.joining import arrange
 from mcsim.store.reading import NAME, BlockFile
+from mcsim.store.recent import Recent
 from mcsim.store.writing import write_blocks
 
 File = BlockFile | format1.SingleBlockFile
@@ -34,6 +35,7 @@ class Folder:
         self.histories: dict[str, History] = {}
         self.order: dict[str, int] = {}
         self._blocks: dict[str, list[Block]] = {}
+        self._recent = Recent()
 
     def scan(self) -> None:
         """Check the files that are new. Another run may be joining them meanwhile."""
@@ -72,8 +74,9 @@ class Folder:
         return [file for file in files if file in wasteful]
 
     def add(self, blocks: Iterable[Block], histories: dict[str, History], durable: bool) -> None:
-        path = write_blocks(self.path, arrange(blocks, self.order), histories, durable=durable)
-        file = self.files[path] = BlockFile.just_written(path)
+        arranged = arrange(blocks, self.order)
+        path = write_blocks(self.path, arranged, histories, self._recent, durable=durable)
+        file = self.files[path] = BlockFile.just_written(path, self._recent)
         if any(self.histories.get(key, own) != own for key, own in histories.items()):
             self._list_all()
         else:

@@ -69,5 +69,6 @@ def checksum(fits: Fits) -> int:
     for values in fits.columns.values():
         crc = zlib.crc32(np.ascontiguousarray(values, "<f8").data, crc)
     for texts in (fits.failures, fits.flags):
-        crc = zlib.crc32(encode("".join(f"{i} {texts[i]}\n" for i in sorted(texts))), crc)
+        if texts:
+            crc = zlib.crc32(encode("".join(f"{i} {texts[i]}\n" for i in sorted(texts))), crc)
     return crc

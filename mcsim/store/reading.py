@@ -15,6 +15,7 @@ from mcsim.store.arrow import NOTES, Rows
 from mcsim.store.block import Block, History, Unreadable
 from mcsim.store.disk import write_atomically
 from mcsim.store.index import Index, Listing, checksum
+from mcsim.store.recent import Recent
 
 NAME = re.compile(r"[0-9a-f]+-([0-9a-f]{8})\.parquet")
 
@@ -38,10 +39,12 @@ class BlockFile:
         self._footer: pq.FileMetaData = None
         self._group_columns: dict[int, dict[str, None]] = {}
         self._last_group: tuple[int, Rows] | None = None
+        self._recent = Recent()
 
     @classmethod
-    def just_written(cls, path: Path) -> "BlockFile":
+    def just_written(cls, path: Path, recent: Recent) -> "BlockFile":
         file = cls(path)
+        file._recent = recent
         file._list(path)
         return file
 
@@ -94,6 +97,8 @@ class BlockFile:
                 self.lost += block.stop - block.start
 
     def _load(self, listing: Listing) -> Fits:
+        if fits := self._recent.get(listing):
+            return fits
         try:
             rows = self._group(listing.group)
             fits = rows.fits(listing.offset, listing.stop - listing.start, listing.columns)

@@ -8,10 +8,12 @@ from typing import BinaryIO
 
 import pyarrow.parquet as pq
 
+from mcsim.runner.columns import Fits
 from mcsim.store import arrow
 from mcsim.store.block import Block, History
 from mcsim.store.disk import draft
 from mcsim.store.index import Index, Listing, checksum
+from mcsim.store.recent import Recent
 
 # A row group is what has to be decoded to reach one block, and what a damaged header can spoil.
 _GROUP_VALUES = 2**17
@@ -20,7 +22,12 @@ _REPETITIVE = ("df", "level")
 
 
 def write_blocks(
-    folder: Path, blocks: list[Block], histories: dict[str, History], *, durable: bool
+    folder: Path,
+    blocks: list[Block],
+    histories: dict[str, History],
+    recent: Recent,
+    *,
+    durable: bool,
 ) -> Path:
     """A new file in `folder`, named TIME-CHECKSUM.parquet. It appears whole or not at all.
 
@@ -37,7 +44,7 @@ def write_blocks(
             compression=dict.fromkeys(_REPETITIVE, "snappy"),  # estimates do not compress
             use_dictionary=["key", *arrow.NOTES],
             column_encoding={"replication": "DELTA_BINARY_PACKED"},
-            write_statistics=["key"],
+            write_statistics=False,
             write_batch_size=2**14,
             store_schema=False,
         ) as writer:
@@ -45,17 +52,19 @@ def write_blocks(
                 pieces, offset = [], 0
                 for block in group:
                     fits = block.load()
-                    what = block.key, block.start, block.stop, block.limit, block.origin
-                    content = bool(fits.failures or fits.flags), checksum(fits)
-                    index.listings.append(
-                        Listing(*what, tuple(fits.columns), number, offset, *content)
-                    )
+                    index.listings.append(listing := _listing(block, fits, number, offset))
+                    recent.add(listing, fits)
                     pieces.append((block.key, block.start, fits))
                     offset += fits.count
                 writer.write_table(arrow.to_table(pieces, layout), row_group_size=offset)
             writer.add_key_value_metadata(index.metadata())
         file.path = folder / f"{stamp}-{sink.checksum:08x}.parquet"
     return file.path
+
+
+def _listing(block: Block, fits: Fits, group: int, offset: int) -> Listing:
+    what = block.key, block.start, block.stop, block.limit, block.origin, tuple(fits.columns)
+    return Listing(*what, group, offset, bool(fits.failures or fits.flags), checksum(fits))
 
 
 def _groups(blocks: list[Block]) -> Iterator[list[Block]]:

@@ -21,7 +21,9 @@ from mcsim.store.blocks import Blocks
 from mcsim.store.origin import current_origin, draw_alike, has_basic_draws
 from mcsim.study.jobs import Job
 
-_MOST_CHECKED = 4  # replications under one key
+_MOST_CHECKED = 4  # failed replications under one key, and as many sound ones
+# Faults of the surroundings, which format 1 has among the failed fits.
+_NO_RESULTS = {"ImportError", "ModuleNotFoundError", "MemoryError"}
 _log = logging.getLogger("mcsim")
 
 
@@ -121,8 +123,11 @@ class Reuse:
         key, kinds = job.keys[label], dict[object, int]()
         for block in self.blocks.under(key):
             kinds |= {kind: block.start + i for kind, i in _last_of_each_kind(block.load()).items()}
-        failures_first = sorted(kinds, key=lambda kind: not isinstance(kind, str))
-        for replication in (kinds[kind] for kind in failures_first[:_MOST_CHECKED]):
+        if kinds.keys() & _NO_RESULTS:
+            return False
+        failed = [i for kind, i in kinds.items() if isinstance(kind, str)]
+        sound = [i for kind, i in kinds.items() if not isinstance(kind, str)]
+        for replication in failed[:_MOST_CHECKED] + sound[:_MOST_CHECKED]:
             work = Work(job, [label], replication, replication + 1)
             fresh = perform(0, work.task(self.packer, self.time_limit)).fits[0]
             if not agree(fresh, self.blocks.read(key, 1, replication)):

@@ -42,8 +42,6 @@ def run_study(
     Args:
         recompute: The labels of estimators whose stored results are to be replaced.
     """
-    if study.spec.keys.time_limit and not sandbox.AVAILABLE:
-        raise (study.spec.place / "time_limit").error("this needs Linux, macOS or WSL")
     with collecting() as heard, silent(quiet), compiling_shown(), contextlib.closing(sandbox):
         opened = len(heard)
         with doing("planning"):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from mcsim.errors import RunError
 from mcsim.runner.columns import Fits
-from mcsim.store import joining, writing
+from mcsim.store import joining, recent, writing
 from mcsim.store.block import gaps
 from mcsim.store.blocks import Blocks
 from tests.mcsim.store.support import files, snapshots, stored
@@ -189,7 +189,8 @@ def test_no_flipped_bit_gives_a_wrong_number(tmp_path):
             assert_holds(blocks, "b", 0, 12)
 
 
-def test_damage_during_a_run_is_not_copied_into_a_joined_file(tmp_path):
+def test_damage_during_a_run_is_not_copied_into_a_joined_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(recent, "MOST_BYTES", 0)
     put(blocks := opened(tmp_path), "a", 0, 1000)
     (path,) = files(tmp_path)
     path.write_bytes(flipped(path.read_bytes(), 4000))

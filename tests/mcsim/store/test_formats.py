@@ -110,7 +110,7 @@ def swap_errors(table):
 
 def fail_one(table):
     table = table.astype({"failure": object})
-    table.loc[table.replication == 7, ["failure", "estimate:x"]] = "ImportError: no", np.nan
+    table.loc[table.replication == 7, ["failure", "estimate:x"]] = "OSError: no", np.nan
     return table
 
 
