@@ -1,6 +1,6 @@
 """Printed values in long form: one a row, under the heading `value`."""
 
-from typing import TYPE_CHECKING
+import pandas as pd
 
 from estimators.core.errors import suggestion
 from mcsim.comparison.printed import PrintedValue, is_gap, read_cell
@@ -9,12 +9,9 @@ from mcsim.errors import InputError
 from mcsim.spec.place import Place
 from mcsim.spec.published import PublishedSpec
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 def long_values(
-    table: "pd.DataFrame", words: Vocabulary, spec: PublishedSpec, place: Place
+    table: pd.DataFrame, words: Vocabulary, spec: PublishedSpec, place: Place
 ) -> list[PrintedValue] | None:
     """The values of a table of text, or None if it has no column of them."""
     table = table.set_axis(_headings(list(table.columns), words, spec), axis=1)
@@ -54,7 +51,7 @@ def _headings(names: list[str], words: Vocabulary, spec: PublishedSpec) -> list[
 
 
 def _shared_keys(
-    table: "pd.DataFrame", columns: list[str], words: Vocabulary, spec: PublishedSpec
+    table: pd.DataFrame, columns: list[str], words: Vocabulary, spec: PublishedSpec
 ) -> dict[str, str]:
     """For each column that picks out results, its key. The others are carried along."""
     named = {column: spec.columns.get(column, column) for column in columns}

@@ -7,21 +7,41 @@ from estimators.core.errors import suggestion
 from mcsim.comparison.printed import PrintedValue
 from mcsim.comparison.vocabulary import Facts, Vocabulary, comparable, described
 from mcsim.errors import InputError
+from mcsim.metrics.replications import NotReported
 from mcsim.metrics.summary import Row
+from mcsim.notices import notify
 from mcsim.study.cells import shown
+from mcsim.study.study import Study
 
 
 @dataclass
 class Matcher:
     """`fixed` has the keys that the spec gives for the whole file."""
 
+    study: Study
     rows: list[Row]
     words: Vocabulary
     fixed: Facts
     _indexes: dict[tuple[str, ...], dict[tuple[Any, ...], list[Row]]] = field(default_factory=dict)
     _lines: dict[tuple[Any, ...], int] = field(default_factory=dict)
 
-    def row(self, value: PrintedValue) -> Row:
+    def pairs(self, values: list[PrintedValue], final: bool) -> list[tuple[PrintedValue, Row]]:
+        pairs, lacking = [], []
+        for value in values:
+            try:
+                pairs.append((value, self._row(value)))
+            except NotReported as error:
+                lacking.append(error)
+        if lacking and not (final and pairs):
+            raise lacking[0]
+        if lacking:
+            notify(
+                f"{len(lacking):,} of the printed values cannot be compared, the first of them on "
+                f"line {lacking[0].line}: {lacking[0].cause}"
+            )
+        return pairs
+
+    def _row(self, value: PrintedValue) -> Row:
         """The one result that `value` is about."""
         identity = tuple(map(comparable, value.keys.values()))
         if identity in self._lines:
@@ -31,7 +51,8 @@ class Matcher:
         wanted = {key: comparable(own) for key, own in self.fixed.items()} | value.wanted
         found = self._index(tuple(wanted)).get(tuple(wanted.values()), [])
         if not found:
-            raise InputError(self._no_result(wanted), line=value.line)
+            kind = NotReported if self._may_be_reported(wanted) else InputError
+            raise kind(self._no_result(wanted), line=value.line)
         if len(found) > 1:
             raise InputError(self._several(found) + _unknown_label(value), line=value.line)
         return found[0]
@@ -42,6 +63,18 @@ class Matcher:
             for row in self.rows:
                 index.setdefault(tuple(comparable(row.get(key)) for key in keys), []).append(row)
         return self._indexes[keys]
+
+    def _may_be_reported(self, wanted: Facts) -> bool:
+        """Whether other replications could bring such a result: a factor's rare level, say."""
+        settings = {key: own for key, own in wanted.items() if key not in ("parameter", "metric")}
+        if tuple(settings.values()) not in self._index(tuple(settings)):
+            return False
+        specs = [experiment.spec for experiment in self.study.experiments.values()]
+        targets = [*self.words.values["parameter"], *(name for s in specs for name in s.truth)]
+        metrics = [*self.words.values["metric"], *(name for s in specs for name in s.metrics or ())]
+        any_target = "parameter" not in wanted or not all(spec.truth for spec in specs)
+        known_metric = "metric" not in wanted or wanted["metric"] in metrics
+        return known_metric and (any_target or wanted["parameter"] in targets)
 
     def _no_result(self, wanted: Facts) -> str:
         for key, value in wanted.items():

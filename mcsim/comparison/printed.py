@@ -33,6 +33,8 @@ class PrintedValue:
         keys: Its columns in comparison.csv.
         wanted: The keys of summary.csv that pick out our result, with their values.
         scale: What the file says that it was multiplied by.
+        bracket: The metric that a label says the number in brackets is.
+        captions: The text above and below its table; None in a long file.
         unknown: A label above it that means nothing in the study, for messages.
     """
 
@@ -43,6 +45,8 @@ class PrintedValue:
     note: str = ""
     scale: float | None = None
     mcse: str | None = None
+    bracket: str | None = None
+    captions: tuple[str, ...] | None = None
     unknown: str = ""
 
 
@@ -108,5 +112,5 @@ def _exponent(power: re.Match[str]) -> str:
 
 def _is_bracketed_number(text: str) -> bool:
     """A number, an interval or a dash."""
-    parts = re.split(r"\s*;\s*|,\s+|,(?=[-−–]?\d*\.)", text)
+    parts = re.split(r"\s*[;⁏]\s*|,\s+|,(?=[-−–]?\d*\.)", text)
     return is_gap(text) or all(map(is_number, parts))

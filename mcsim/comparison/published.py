@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from estimators.core.errors import suggestion
+from mcsim.comparison.brackets import plain_values
 from mcsim.comparison.matching import Matcher
 from mcsim.comparison.printed import PrintedValue, padded
-from mcsim.comparison.source import read_values
 from mcsim.comparison.units import stated_scales, warn_of_dropped_zeros
 from mcsim.comparison.verdicts import SHARES, Compared, Comparison
 from mcsim.comparison.vocabulary import OWN_KEYS, Vocabulary, comparable
@@ -27,7 +27,8 @@ _PAPER_ERRORS = {"unknown": "assumed", "exact": "none"}
 _MOST_DIGITS = 20
 
 
-def compare(study: Study, rows: list[Row]) -> list[Comparison]:
+def compare(study: Study, rows: list[Row], final: bool = False) -> list[Comparison]:
+    """Once the run is `final`, a value that its fits did not report is left out with a notice."""
     comparisons: list[Comparison] = []
     for j, spec in enumerate(study.spec.keys.published):
         place, path = study.spec.place / "published" / j, study.spec.path(spec.file)
@@ -41,25 +42,29 @@ def compare(study: Study, rows: list[Row]) -> list[Comparison]:
         names = {e.name for e in experiments if spec.experiment or not e.spec.ours}
         candidates = [row for row in rows if row.cell.experiment in names]
         with in_a_spec(path):
-            cells = _compare_file(study, spec, place, path, candidates)
+            cells = _compare_file(study, spec, place, path, candidates, final)
         ours = all(experiment.spec.ours for experiment in experiments)
         comparisons.append(Comparison(name, cells, ours, spec.origin))
     return comparisons
 
 
 def _compare_file(
-    study: Study, spec: PublishedSpec, place: Place, path: Path, rows: list[Row]
+    study: Study, spec: PublishedSpec, place: Place, path: Path, rows: list[Row], final: bool
 ) -> list[Compared]:
+    from mcsim.comparison.source import read_values  # it needs pandas, which is slow to import
+
     words = Vocabulary(rows, study.spec.keys.labels, spec, place)
-    values, captions = read_values(path, words, spec, place)
+    if not (values := read_values(path, words, spec, place)):
+        raise InputError("there are no printed values in this file")
+    values = plain_values(values, words, spec, place)
     if spec.where is not None:
         with place / "where":
             wanted = parse(spec.where).require(_names(values[0]))
             values = [value for value in values if condition(wanted, Scope(_names(value)))]
             if not values:
                 raise InputError("no row of the file meets this condition")
-    matcher = Matcher(rows, words, spec.keys)
-    pairs = [_Pair(value, matcher.row(value), spec, place) for value in values]
+    matched = Matcher(study, rows, words, spec.keys).pairs(values, final)
+    pairs = [_Pair(value, row, spec, place) for value, row in matched]
     for key in ("digits", "scale"):
         known = dict.fromkeys(label for pair in pairs for label in pair.labels)
         for name in getattr(spec, key).keys() - {EVERY, *known}:
@@ -67,7 +72,7 @@ def _compare_file(
             raise (place / key / name).error(f"no printed value has the name '{name}'. {hint}")
     for pair in pairs:
         pair.value.scale = pair.scale() or pair.value.scale
-    stated_scales([(pair.value, pair.row.metric) for pair in pairs], captions, words, spec)
+    stated_scales([(pair.value, pair.row.metric) for pair in pairs], words, spec)
     cells = [pair.compared(study) for pair in pairs]
     undecided = [c for c, pair in zip(cells, pairs, strict=True) if pair.digits() is None]
     warn_of_dropped_zeros(undecided, path.name)

@@ -1,5 +1,6 @@
 """What a paper's labels mean in a study: its names, its `labels`, and the field's usual words."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
@@ -7,6 +8,7 @@ from typing import Any
 
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
+from mcsim.files.numbers import plain_number
 from mcsim.metrics.summary import Row
 from mcsim.spec.place import Place
 from mcsim.spec.published import PublishedSpec
@@ -95,6 +97,28 @@ class Vocabulary:
                 return found
         return []
 
+    def numbered(self, text: str, key: str | None = None) -> list[Facts]:
+        """What a bare number can stand for: a value in the grid, or the level of a quantile."""
+        value = self.value(text)
+        if type(value) not in (int, float):
+            return []
+        found = self.renamed(text) or [{own: value} for own in self.keys_with([value])]
+        if (quantile := f"quantile({value})") in self.values["metric"]:
+            found = [*found, {"metric": quantile}]
+        return [facts for facts in found if key is None or key in facts]
+
+    def value(self, text: str) -> Any:
+        """A label as a key's value, where 1,000 and 5% and 0,5 are numbers."""
+        digits = text.removesuffix("%").strip()
+        number = plain_number(digits, ".") or plain_number(digits, ",")
+        if number is None or not isinstance(value := scalar(number), int | float):
+            return comparable(text)
+        return round(value / 100, 15) if text.endswith("%") else value
+
+    def spells(self, text: str) -> bool:
+        """Whether `text` is a name, a label or a word of `rename`, letter for letter."""
+        return text in self._exact or text in self._renamed
+
     def renamed(self, text: str) -> list[Facts]:
         if text in self._renamed:
             return self._renamed[text]
@@ -172,6 +196,7 @@ def described(facts: Facts) -> str:
     return ", ".join(f"{key} = {shown(value)}" for key, value in facts.items())
 
 
+@functools.lru_cache(10_000)
 def folded(text: str) -> str:
     """A label without its case, accents and punctuation, and with Greek letters spelled out."""
     letters = "".join(map(_spelled, unicodedata.normalize("NFKD", text))).casefold()

@@ -56,7 +56,8 @@ def _stata(content: bytes) -> pd.DataFrame:
         shown = pd.read_stata(io.BytesIO(content), columns=dated, convert_categoricals=False)
         for name in dated:
             days = frame[name].dropna().drop_duplicates()
-            dates[name] = dict(zip(days.tolist(), map(str, shown[name][days.index]), strict=True))
+            texts = [str(date).removesuffix(" 00:00:00") for date in shown[name][days.index]]
+            dates[name] = dict(zip(days.tolist(), texts, strict=True))
     labels = {name: sets[key] for name, key in used.items() if key in sets}
     frame.attrs = {"labels": _tidy_labels(labels), "dates": dates}
     return frame

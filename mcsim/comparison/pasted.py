@@ -1,0 +1,180 @@
+"""Cutting lines that were pasted from a PDF into cells.
+
+Spaces part both cells and words, so the study's own names tell where a label ends. Lines are
+set flush right, since a label that repeats the one above it is often left out.
+"""
+
+import itertools
+import re
+from typing import NamedTuple
+
+from mcsim.comparison.labels import CAPTION, ERRORS, Piece, is_filler, number_key, pieces
+from mcsim.comparison.printed import read_cell
+from mcsim.comparison.units import SCALE
+from mcsim.comparison.vocabulary import Vocabulary, folded
+from mcsim.errors import InputError
+from mcsim.files.rows import Row
+
+_SPACED = re.compile(
+    r"(?<=[\d)\]]) (?=%|[*∗†‡]+(?:\s|$))|(?<=\s−) (?=[\d.])"
+    r"|(?<=[±(\[]) | (?=[)\]])|(?<=\d) (?=× ?10[-−–^⁻])|(?<=\d ×) (?=10[-−–^⁻])"
+)
+_INTERVAL = re.compile(r"([(\[])([-−\d.]+)[,;] ?([-−\d.]+)([)\]])")
+_MOST_CHARACTERS = 2000
+_FIX = "Part the cells with tabs, with an empty one wherever the table has no value or label."
+
+
+class _Item(NamedTuple):
+    text: str
+    piece: Piece
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+    items: list[_Item]
+
+
+def pasted_rows(text: list[tuple[int, str]], words: Vocabulary) -> list[Row]:
+    """Rows of equal width. A caption or a panel's heading is a row of one cell."""
+    lines, notes = [], False
+    for number, line in text:
+        if re.search(r"\w", line):
+            notes |= bool(lines) and bool(re.match(r"\s*(notes?|source)\b", line, re.IGNORECASE))
+            prose = notes or CAPTION.match(line.strip()) or len(line) > _MOST_CHARACTERS
+            lines.append(
+                _Line(number, " ".join(line.split()), [] if prose else _items(line, words))
+            )
+    rows: list[Row] = []
+    lowest: list[_Item] = []
+    for is_body, group in itertools.groupby(_kinds(lines, words), key=lambda pair: pair[0]):
+        block = [line for _, line in group]
+        if is_body:
+            rows += [(line.number, ["", *(item.text for item in line.items)]) for line in block]
+        else:
+            heads, lowest = _heads(block, lowest)
+            rows += heads
+    width = max((len(cells) for _, cells in rows), default=0)
+    return [
+        (number, [""] * (width - len(cells)) + cells if len(cells) > 1 else cells)
+        for number, cells in rows
+    ]
+
+
+def _items(line: str, words: Vocabulary) -> list[_Item]:
+    """A line's cells: a number with its brackets, or a label with its scale."""
+    line = _INTERVAL.sub(r"\1\2⁏\3\4", _SPACED.sub("", re.sub(r"[^\S ]", " ", line).strip()))
+    scales = [m.span() for m in SCALE.finditer(line) if not words.spells(m[0])]
+    found: list[Piece] = []
+    for piece in pieces(line, words):
+        scaling = any(start < piece.end and piece.start < end for start, end in scales)
+        if found and _continues(line, found[-1], piece, scaling):
+            if not found[-1].known:
+                found[-1].meanings, found[-1].key = piece.meanings, piece.key
+            found[-1].end = piece.end
+        else:
+            piece.number &= not scaling
+            found.append(piece)
+    return [_Item(line[p.start : p.end].replace("⁏", "; "), p) for p in found]
+
+
+def _continues(line: str, last: Piece, piece: Piece, scaling: bool) -> bool:
+    before, text = line[last.start : last.end], line[piece.start : piece.end]
+    between = line[last.end : piece.start]
+    if last.number:
+        cell, earlier = read_cell(text.replace("⁏", "; ")), read_cell(before.replace("⁏", "; "))
+        return bool(cell and not cell.number and earlier and earlier.number)
+    if "  " in between:
+        return False
+    if not last.known and SCALE.fullmatch(before):
+        return True
+    if scaling:
+        return not piece.meanings and not re.match(r"10+\s*[×x]", line[piece.start :])
+    if piece.number or re.match(r"[(\[][-−\d.]+⁏", text):
+        return False
+    if text[0] in "([":
+        return True
+    if between.strip() or is_filler(text):
+        return True
+    return not last.known and (not piece.known or is_filler(before)) and not _is_error(text)
+
+
+def _is_error(text: str) -> bool:
+    return bool(ERRORS.fullmatch(folded(text)))
+
+
+def _kinds(lines: list[_Line], words: Vocabulary) -> list[tuple[bool, _Line]]:
+    """Each line, with whether it holds values. A heading may be numbers, as those of n are."""
+    kinds: list[tuple[bool, _Line]] = []
+    headings = []
+    for line in lines:
+        numbers = [item.text for item in line.items if item.piece.number]
+        is_body = bool(line.items) and line.items[-1].piece.number
+        if is_body and not any(item.piece.meanings for item in line.items):
+            started = any(body for body, _ in kinds)
+            if numbers in headings or (not started and is_heading(numbers, words)):
+                headings.append(numbers)
+                is_body = False
+        if numbers[:1] != ["(1)"]:
+            kinds.append((is_body, line))
+    if len(lines) > 6 and all(len(line.items) < 2 for line in lines):
+        raise InputError(f"each line has one cell, so the table's rows are lost. {_FIX}")
+    return kinds
+
+
+def is_heading(numbers: list[str], words: Vocabulary) -> bool:
+    return len(numbers) > 1 and bool(number_key(numbers, words))
+
+
+def _heads(block: list[_Line], lowest: list[_Item]) -> tuple[list[Row], list[_Item]]:
+    """The rows for lines that hold no values, and the lowest labels of the columns from here on."""
+    heads = [line for line in block if _labels_columns(line, bool(lowest))]
+    longest = max(reversed(heads), key=lambda line: len(_over_values(line.items)), default=None)
+    cells: dict[int, list[str]] = {}
+    if longest and len(_over_values(longest.items)) >= len(_over_values(lowest)):
+        lowest = longest.items
+        cells[longest.number] = ["", *(item.text for item in lowest)]
+        heads = heads[: heads.index(longest)]
+    below = [item.text for item in _over_values(lowest)]
+    for line in reversed(heads):
+        spanning = [item.text for item in _over_values(line.items)]
+        stubs = [item.text for item in line.items[: len(line.items) - len(spanning)]]
+        spread = _spread(spanning, below, line)
+        cells[line.number] = ["", *stubs, *spread]
+        below = spread if len(spanning) > 1 else below
+    return [(line.number, cells.get(line.number, [line.text])) for line in block], lowest
+
+
+def _labels_columns(line: _Line, under_way: bool) -> bool:
+    """Further down a table, only several values of one key do; anything else heads a panel."""
+    known = [item.piece for item in line.items if item.piece.known]
+    if re.match(r"panel\b", line.text, re.IGNORECASE) or 2 * len(known) < max(len(line.items), 1):
+        return False
+    kinds = [next(iter(p.meanings[0])) if p.meanings else p.number for p in known if not p.key]
+    return not under_way or len(set(kinds)) < len(kinds)
+
+
+def _over_values(items: list[_Item]) -> list[_Item]:
+    """The labels that follow those of the columns at the left, which name keys."""
+    start = 0
+    for j, item in enumerate(items):
+        if (item.piece.key and not item.piece.meanings) or (j == start and not item.piece.known):
+            start = j + 1
+    return items[start:]
+
+
+def _spread(labels: list[str], below: list[str], line: _Line) -> list[str]:
+    """Each label over its group of columns. A group ends where the labels below start again."""
+    if len(labels) == len(below):
+        return labels
+    if len(labels) < 2:
+        return (labels or [""]) * len(below)
+    groups: list[list[str]] = [[]]
+    for text, run in itertools.groupby(below):
+        if text in groups[-1]:
+            groups.append([])
+        groups[-1] += run
+    if len(groups) != len(labels):
+        cause = f"cannot tell which of {len(below)} columns stand under each of {', '.join(labels)}"
+        raise InputError(f"{cause}. {_FIX}", line=line.number)
+    return [label for label, group in zip(labels, groups, strict=True) for _ in group]
