@@ -16,7 +16,9 @@ ERRORS = re.compile(r"(mc|montecarlo)?(s[ed]|std|stddev|(st(d|andard)?)?err(ors?
 _LEAD = re.compile(r"(panel|table)\s+[\w.]{1,5}\s*[:.)–—-]?|\([a-h]\)|[A-H][.:)](?=\s)", re.I)
 _BRACKET = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]")
 _WORD = re.compile(r"=|(?:[^\s=,;:\\/|]|(?<=\d)[,/](?=\d))+")
-_FILLERS = set("a an and at by ci error errors estimates for in of the when with".split())
+_FILLERS = set(
+    "a an and at by ci error errors estimates for in obs observations of the when with".split()
+)
 _NO_RESULTS = {"true", "truth", "truevalue", "mcse", "montecarloerror", "montecarlose"}
 _LONGEST_PHRASE = 8
 
@@ -48,6 +50,7 @@ class Label:
     """
 
     text: str
+    line: int
     facts: Facts = field(default_factory=dict)
     keys: list[str] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
@@ -58,7 +61,7 @@ class Label:
 
 def read_label(text: str, words: Vocabulary, line: int, key: str | None = None) -> Label:
     """`key` is the one that the label's row or column is known to give."""
-    label = Label(text, skip=words.skips(text))
+    label = Label(text, line, skip=words.skips(text))
     if label.skip or not text:
         return label
     if not words.spells(text):
@@ -107,6 +110,16 @@ def number_key(
     return [key for key, count in votes.items() if count == best > len(numbers) / 2]
 
 
+def are_headings(numbers: list[str], words: Vocabulary, labelled: bool, first: bool) -> bool:
+    """Whether the numbers of a row above the first values label columns, as those of n can.
+
+    In a row that is `labelled` as one of values is, they must be the `first` row, or percentiles.
+    """
+    if all(map(words.numbered, numbers)) and (first or all("%" in text for text in numbers)):
+        return True
+    return not labelled and len(numbers) > 1 and bool(number_key(numbers, words))
+
+
 def is_filler(text: str) -> bool:
     return folded(text) in _FILLERS or bool(re.fullmatch(r"\W*|\(?9\d%\)?", text))
 
@@ -129,6 +142,8 @@ def _read_pieces(label: Label, text: str, words: Vocabulary, line: int) -> None:
                 if label.facts.setdefault(key, value) != value:
                     cause = f"the label '{label.text}' gives two values of {key}"
                     raise InputError(f"{cause}. Say what it means under `rename`.", line=line)
+        elif piece.number and re.match(r" ?obs", text[piece.end :]) and words.numbered(phrase):
+            label.facts |= one_meaning(phrase, words.numbered(phrase), line)
         elif piece.key:
             label.keys.append(piece.key)
         elif not piece.skip and not is_filler(phrase):
@@ -142,9 +157,10 @@ def _longest(text: str, spans: list[tuple[int, int]], words: Vocabulary) -> Piec
     for last, end in reversed(spans[1:_LONGEST_PHRASE]) if not is_gap(first) else ():
         phrase = text[start:end]
         whole_words = any(map(str.isalnum, text[last:end])) and "  " not in phrase
-        if words.spells(phrase) or (whole_words and "=" not in phrase and not number):
-            if (piece := _phrase(text, start, end, words)).known:
-                return piece
+        if not (words.spells(phrase) or (whole_words and "=" not in phrase and not number)):
+            continue
+        if (piece := _phrase(text, start, end, words)).known:
+            return piece
     if number:
         return Piece(start, first_end, number=True)
     return _phrase(text, start, first_end, words)

@@ -65,7 +65,8 @@ class Margins:
             self.stubs[j] = folded(heading)
             return True
         own = _keys(heading, self.words)
-        if not holds_values(cells):
+        has_values = self.words.meanings(heading) and any(map(read_cell, cells))
+        if not has_values and not holds_values(cells):
             self.stubs[j] = own[0] if own else None
             return True
         fitting = [key for key in own if all(self.words.numbered(cell, key) for cell in cells)]

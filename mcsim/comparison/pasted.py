@@ -8,12 +8,12 @@ import itertools
 import re
 from typing import NamedTuple
 
-from mcsim.comparison.labels import CAPTION, ERRORS, Piece, is_filler, number_key, pieces
+from mcsim.comparison.labels import CAPTION, ERRORS, Piece, are_headings, is_filler, pieces
 from mcsim.comparison.printed import read_cell
 from mcsim.comparison.units import SCALE
 from mcsim.comparison.vocabulary import Vocabulary, folded
 from mcsim.errors import InputError
-from mcsim.files.rows import Row
+from mcsim.files.text import Row
 
 _SPACED = re.compile(
     r"(?<=[\d)\]]) (?=%|[*∗†‡]+(?:\s|$))|(?<=\s−) (?=[\d.])"
@@ -110,9 +110,11 @@ def _kinds(lines: list[_Line], words: Vocabulary) -> list[tuple[bool, _Line]]:
     for line in lines:
         numbers = [item.text for item in line.items if item.piece.number]
         is_body = bool(line.items) and line.items[-1].piece.number
-        if is_body and not any(item.piece.meanings for item in line.items):
-            started = any(body for body, _ in kinds)
-            if numbers in headings or (not started and is_heading(numbers, words)):
+        if is_body:
+            labelled = any(item.piece.meanings and not item.piece.key for item in line.items)
+            if any(body for body, _ in reversed(kinds)):
+                is_body = labelled or numbers not in headings
+            elif are_headings(numbers, words, labelled, not any(own.items for _, own in kinds)):
                 headings.append(numbers)
                 is_body = False
         if numbers[:1] != ["(1)"]:
@@ -122,14 +124,10 @@ def _kinds(lines: list[_Line], words: Vocabulary) -> list[tuple[bool, _Line]]:
     return kinds
 
 
-def is_heading(numbers: list[str], words: Vocabulary) -> bool:
-    return len(numbers) > 1 and bool(number_key(numbers, words))
-
-
 def _heads(block: list[_Line], lowest: list[_Item]) -> tuple[list[Row], list[_Item]]:
     """The rows for lines that hold no values, and the lowest labels of the columns from here on."""
     heads = [line for line in block if _labels_columns(line, bool(lowest))]
-    longest = max(reversed(heads), key=lambda line: len(_over_values(line.items)), default=None)
+    longest = max(reversed(heads), key=_size, default=None)
     cells: dict[int, list[str]] = {}
     if longest and len(_over_values(longest.items)) >= len(_over_values(lowest)):
         lowest = longest.items
@@ -143,6 +141,10 @@ def _heads(block: list[_Line], lowest: list[_Item]) -> tuple[list[Row], list[_It
         cells[line.number] = ["", *stubs, *spread]
         below = spread if len(spanning) > 1 else below
     return [(line.number, cells.get(line.number, [line.text])) for line in block], lowest
+
+
+def _size(line: _Line) -> tuple[int, int]:
+    return len(_over_values(line.items)), len(line.items)
 
 
 def _labels_columns(line: _Line, under_way: bool) -> bool:

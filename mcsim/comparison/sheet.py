@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 
-from mcsim.comparison.labels import CAPTION
-from mcsim.comparison.pasted import is_heading
+from mcsim.comparison.labels import CAPTION, are_headings
 from mcsim.comparison.printed import is_gap, read_cell
 from mcsim.comparison.vocabulary import Vocabulary
-from mcsim.files.rows import Row
+from mcsim.files.latex import without_maths
+from mcsim.files.text import Row
 
 HEAD, PANEL, BODY = "head", "panel", "body"
 
@@ -47,11 +47,16 @@ def take_apart(rows: list[Row], words: Vocabulary) -> Sheet | None:
     lines: list[Line] = []
     width = max((len(cells) for _, cells in rows), default=0)
     for number, written in rows:
-        cells = [" ".join(cell.split()) for cell in written] + [""] * (width - len(written))
+        cells = [" ".join(without_maths(cell).split()) for cell in written] + [""] * (
+            width - len(written)
+        )
         filled = [cell for cell in cells if cell]
         if all(map(_RULE.fullmatch, cells)) or filled[:2] == ["(1)", "(2)"]:
             continue
         kind = _kind(cells, lines, words)
+        at_top = all(line.kind == PANEL for line in lines)
+        if at_top and len(written) < width - 1 and cells[0] and not words.key(cells[0]):
+            kind = PANEL  # a title with a comma in it
         lines.append(
             Line(kind, number, [" ".join(dict.fromkeys(filled))] if kind == PANEL else cells)
         )
@@ -87,14 +92,10 @@ def _kind(cells: list[str], above: list[Line], words: Vocabulary) -> str:
         headed = any(line.kind == HEAD for line in above)
         alone = len(set(filled)) == 1 and (cells[0] or started or (headed and _whole(cells)))
         return PANEL if alone or _left_of_values(cells, above) else HEAD
-    if any(words.meanings(cell) and not words.key(cell) for cell in filled if cell not in numbers):
-        return (
-            HEAD
-            if not started and not read_cell(filled[-1]) and is_heading(numbers, words)
-            else BODY
-        )
     if not started:
-        return HEAD if is_heading(numbers, words) else BODY
+        labelled = any(words.meanings(cell) and not words.key(cell) for cell in filled)
+        first = all(line.kind == PANEL for line in above)
+        return HEAD if are_headings(numbers, words, labelled, first) else BODY
     heads = (line for line in above if line.kind == HEAD)
     return HEAD if any(cells[1:] == line.cells[1:] for line in heads) else BODY
 

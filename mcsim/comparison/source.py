@@ -15,10 +15,10 @@ from mcsim.errors import InputError
 from mcsim.files.archives import open_file
 from mcsim.files.delimited import split_rows
 from mcsim.files.formats import EXCEL, SPREADSHEET, TEXT
-from mcsim.files.latex import is_latex, latex_tables
-from mcsim.files.rows import SAMPLE, Row
+from mcsim.files.latex import is_latex, latex_tables, without_maths
+from mcsim.files.rows import SAMPLE
 from mcsim.files.table import decimal_mark, read_table
-from mcsim.files.text import decode
+from mcsim.files.text import Row, decode
 from mcsim.files.workbook import sheet_rows
 from mcsim.spec.place import Place
 from mcsim.spec.published import PublishedSpec
@@ -115,4 +115,8 @@ def _tables(text: str, rows: list[Row] | None, words: Vocabulary) -> Iterator[li
     ]
     for start, stop in zip([0, *starts], [*starts, len(lines)], strict=True):
         if part := lines[start:stop]:
-            yield part if rows else pasted_rows([(n, cells[0]) for n, cells in part], words)
+            yield (
+                part
+                if rows
+                else pasted_rows([(n, without_maths(cells[0])) for n, cells in part], words)
+            )

@@ -75,14 +75,13 @@ def _caption_scales(
     before, anywhere = (_metrics(text, words) for text in (sentence[: match.start()], sentence))
     chosen = [metric for metric in metrics if metric in (before or anywhere or metrics)]
     shares = [metric for metric in chosen if metric in SHARES]
+    mixed = 0 < len(shares) < len(chosen)
     if not (match[1] or match[2]):
         chosen = shares or [metric for metric in chosen if anywhere or len(metrics) == 1]
-    elif len(SCALE.findall(sentence)) > 1 or 0 < len(shares) < len(chosen):
-        if not re.search(r"\ball\b", sentence, re.IGNORECASE):
-            fix = (
-                f"Say which with `scale: {scale:g}`, or as in `scale: {{{chosen[0]}: {scale:g}}}`."
-            )
-            raise InputError(f"cannot tell which values '{sentence[:100]}' scales. {fix}")
+    elif len(SCALE.findall(sentence)) > 1 or (mixed and not re.search(r"(?i)\ball\b", sentence)):
+        example = f"`scale: {{{metrics[0]}: {scale:g}}}`"
+        fix = f"Say which with `scale: {scale:g}`, or as in {example}."
+        raise InputError(f"cannot tell which values '{sentence[:100]}' scales. {fix}")
     if chosen:
         notify(f"{file}: by its caption, {', '.join(chosen)} is multiplied by {scale:g}.")
     return dict.fromkeys(chosen, scale)

@@ -8,6 +8,7 @@ from typing import Any
 
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
+from mcsim.files.latex import without_maths
 from mcsim.files.numbers import plain_number
 from mcsim.metrics.summary import Row
 from mcsim.spec.place import Place
@@ -91,7 +92,8 @@ class Vocabulary:
         tiers = [self.renamed(text)]
         if key is not None and value in self.values[key]:
             tiers.append([{key: value}])
-        tiers += [self._exact.get(text, []), self._alike.get(word, []), self._usual.get(word, [])]
+        tiers += [self._exact.get(text, []), self._alike.get(_accented(text), [])]
+        tiers += [self._alike.get(word, []), self._usual.get(word, []), self._applied(text)]
         for tier in tiers:
             if found := [facts for facts in tier if key is None or key in facts]:
                 return found
@@ -123,7 +125,7 @@ class Vocabulary:
         if text in self._renamed:
             return self._renamed[text]
         for word, meanings in self._renamed.items():
-            if comparable(word) == comparable(text) or folded(word) == folded(text):
+            if comparable(word) == comparable(text) or _accented(word) == _accented(text):
                 return meanings
         return []
 
@@ -138,6 +140,13 @@ class Vocabulary:
     def hint(self, text: str) -> str:
         return suggestion(text, self._exact)
 
+    def _applied(self, text: str) -> list[Facts]:
+        """`Bias(β₁)` is a metric of a target."""
+        if not (match := re.fullmatch(r"([^()]+)\(([^()]+)\)", text)):
+            return []
+        metrics, subjects = self.meanings(match[1], "metric"), self.meanings(match[2])
+        return [a | b for a in metrics for b in subjects if not a.keys() & b.keys()]
+
     def _learn(self, key: str, value: Any) -> None:
         if value is None:
             return
@@ -149,7 +158,7 @@ class Vocabulary:
             spellings += [key, self._labels.get(key, key)]
         for text in dict.fromkeys(spellings):
             self._exact.setdefault(text, []).append({key: value})
-        for word in dict.fromkeys(map(folded, spellings)):
+        for word in dict.fromkeys([*map(folded, spellings), *map(_accented, spellings)]):
             self._alike.setdefault(word, []).append({key: value})
         if key == "metric" and name in _USUAL_METRICS:
             for word in _folded_list(_USUAL_METRICS[name]):
@@ -199,9 +208,16 @@ def described(facts: Facts) -> str:
 @functools.lru_cache(10_000)
 def folded(text: str) -> str:
     """A label without its case, accents and punctuation, and with Greek letters spelled out."""
-    letters = "".join(map(_spelled, unicodedata.normalize("NFKD", text))).casefold()
+    letters = "".join(map(_spelled, unicodedata.normalize("NFKD", without_maths(text)))).casefold()
     kept = re.findall(r"[^\W_]|\.(?=\d)|(?<![^\W_])[-−](?=[\d.])", letters)
     return "".join(kept).replace("−", "-") or text
+
+
+@functools.lru_cache(10_000)
+def _accented(text: str) -> str:
+    """As `folded`, but β̂ and β̃ stay apart."""
+    letters = unicodedata.normalize("NFKD", without_maths(text))
+    return folded(text) + "".join(filter(unicodedata.combining, letters))
 
 
 def _spelled(character: str) -> str:

@@ -40,7 +40,7 @@ def _under_heading(line: Line, panels: list[Label], words: Vocabulary) -> list[L
     """The headings that hold from this one on. One of another key leaves the earlier ones be."""
     label = read_label(line.cells[0], words, line.number)
     if label.unknown and not (label.facts or label.skip) and any(own.facts for own in panels):
-        raise _unknown(label, words, line.number)
+        raise _unknown(label, words)
     return [*(own for own in replaced_by(label, panels) if own.facts and not own.skip), label]
 
 
@@ -50,7 +50,7 @@ def _row_labels(line: Line, above: dict[int, Label], margins: Margins) -> dict[i
     for j, key in margins.stubs.items():
         text = line.cells[j]
         if text and key in CARRIED and key not in margins.words.keys:
-            labels[j] = Label(text, {key: text})
+            labels[j] = Label(text, line.number, {key: text})
         elif text and text not in ('"', "〃"):
             labels[j] = read_label(text, margins.words, line.number, key)
             changed |= j in above and above[j].text != text
@@ -69,7 +69,7 @@ def _row_values(
             continue
         for label in (*stubs.values(), *above):
             if label.unknown and words.key(label.text) != "value" and label.text.lower() != "value":
-                raise _unknown(label, words, line.number)
+                raise _unknown(label, words)
         if not (cell := read_cell(text)):
             fix = "If a cell of this row is empty, type a dash there."
             raise InputError(f"the value '{text[:60]}' is not a number. {fix}", line=line.number)
@@ -101,13 +101,14 @@ def _agreed(labels: list[Label], line: int) -> Facts:
     return facts
 
 
-def _unknown(label: Label, words: Vocabulary, line: int) -> InputError:
+def _unknown(label: Label, words: Vocabulary) -> InputError:
     text = label.text[:60]
     fix = f"Say what it is with `rename: {{{text}: NAME}}`, or leave it out with `skip: [{text}]`."
     if text.lower().startswith("val"):
         fix = "There is no column 'value', so the table is read as wide."
     hint = words.hint(" ".join(label.unknown))
-    return InputError(f"the label '{text}' names nothing in the study. {hint} {fix}", line=line)
+    cause = f"the label '{text}' names nothing in the study"
+    return InputError(f"{cause}. {hint} {fix}", line=label.line)
 
 
 def _add_caption_facts(

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from mcsim.errors import InputError
 from mcsim.files.numbers import is_number
-from mcsim.files.rows import SAMPLE, Row
+from mcsim.files.rows import SAMPLE
+from mcsim.files.text import Row
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 

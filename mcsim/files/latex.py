@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from mcsim.files.rows import Row
+from mcsim.files.text import Row
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*+\}"
 _OPTION = r"(?:\[[^\[\]]*\])?"
@@ -25,6 +25,8 @@ _ROW_END = re.compile(r"\\\\\*?(?:\[[-\d. ]+[a-z]{2}\])?|\\tabularnewline|\0")
 _SIGNS = {"times": "×", "pm": "±", "cdot": "·", "ast": "*", "star": "*", "dagger": "†", "dag": "†"}
 _SIGNS |= {"ddagger": "‡", "textminus": "-", "textendash": "–", "textemdash": "—", "infty": "inf"}
 _SIGNS |= {"backslash": "\\", "textbackslash": "\\", "textunderscore": "_", "quad": " "}
+_ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304", "check": "\u030c"}
+_ACCENTED = re.compile(rf"\\(?:wide)?({'|'.join(_ACCENTS)})\b\s*({_GROUP}|\\[A-Za-z]+|\w)")
 _GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
 tau upsilon phi chi psi omega""".split()
 
@@ -47,6 +49,11 @@ def latex_tables(text: str) -> Iterator[list[Row]]:
         line += source.count("\n")
 
 
+def without_maths(text: str) -> str:
+    """Plain text for any `$...$` within `text`."""
+    return re.sub(r"\$[^$\n\t]+\$", lambda match: _plain(match[0]), text)
+
+
 def _rows(source: str, line: int) -> Iterator[Row]:
     source = _STACKED.sub(lambda match: match[0].replace("\\\\", " "), source)
     source = _CAPTION.sub(lambda match: f"\0Table: {match[1]}\0", source)
@@ -63,8 +70,9 @@ def _rows(source: str, line: int) -> Iterator[Row]:
 
 
 def _plain(source: str) -> str:
+    source = _ACCENTED.sub(lambda match: match[2] + _ACCENTS[match[1]], source)
     source = re.sub(r"\^\{?(\*+|[a-z]|\\d?dagger|(\\ast)+)\}?(?![a-z])", "*", source)
-    source = re.sub(r"(?<!\\)[{}$]|\\[()'\"`^!]", lambda match: "\1", source)
+    source = re.sub(r"(?<!\\)[{}$]|\\[()'\"`^!]", "\1", source)
     source = re.sub(r"\\([A-Za-z]+)|\\(.)", _command, source).replace("\1", "")
     return " ".join(source.replace("~", " ").split())
 

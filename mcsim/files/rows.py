@@ -10,10 +10,8 @@ import pyarrow as pa
 
 from mcsim.errors import InputError
 from mcsim.files.numbers import is_number
+from mcsim.files.text import Row
 from mcsim.notices import notify
-
-Row = tuple[int, list[str]]
-"""A line number and its cells."""
 
 SAMPLE = 100  # rows that decide the layout
 _BATCH = 5_000  # rows held as Python strings at once

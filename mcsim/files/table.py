@@ -13,7 +13,7 @@ from mcsim.files.columns import convert, tidy
 from mcsim.files.delimited import split_rows
 from mcsim.files.formats import EXCEL, SPREADSHEET, TEXT
 from mcsim.files.rows import distinct, find_table
-from mcsim.files.text import decode
+from mcsim.files.text import Row, decode
 from mcsim.files.totals import without_totals
 from mcsim.files.typed import read_typed
 from mcsim.files.workbook import sheet_rows
@@ -51,7 +51,7 @@ def read_table(
     """
     path, decimal = Path(path), decimal_mark(decimal)
     file = open_file(path, limit, sheet)
-    rows: Iterable[tuple[int, list[str]]]
+    rows: Iterable[Row]
     if file.format == TEXT:
         rows, separator = split_rows(decode(file.content, path, encoding), path, separator)
     elif file.format in (EXCEL, SPREADSHEET):

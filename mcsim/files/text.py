@@ -8,6 +8,9 @@ from pathlib import Path
 from mcsim.errors import InputError
 from mcsim.notices import notify
 
+Row = tuple[int, list[str]]
+"""A line number and its cells."""
+
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),

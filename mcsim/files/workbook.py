@@ -14,7 +14,8 @@ from mcsim.errors import InputError
 from mcsim.files.archives import MAX_UNPACKED, Opened, choose
 from mcsim.files.formats import EXCEL, library, reading
 from mcsim.files.numbers import UNSAVED, is_number
-from mcsim.files.rows import SAMPLE, Row
+from mcsim.files.rows import SAMPLE
+from mcsim.files.text import Row
 
 _Cells = Iterator[list[tuple[Any, str]]]
 """A sheet's rows from the first, as each cell's value and number format."""

@@ -59,7 +59,8 @@ FORMS = {
     "bare latex": "& \\multicolumn{2}{c}{$n=50$} & & \\multicolumn{2}{c}{$n=1000$} \\\\\n"
     "& Bias & Cov. & & Bias & Cov. \\\\ \\hline\nOLS & -0.012 & 0.940 & & 0.001 & 0.951 \\\\\n"
     "two\\_step & 0.130 & 0.881 & & 0.020 & 0.949\n",
-    "markdown": "| Method | n | 100 × Bias | Coverage |\n|---|--:|--:|--:|\n| OLS | 50 | -1.2 | 94.0 |\n"
+    "markdown": "| Method | n | 100 × Bias | Coverage |\n|---|--:|--:|--:|\n"
+    "| OLS | 50 | -1.2 | 94.0 |\n"
     "| | 1000 | 0.1 | 95.1 |\n| two_step | 50 | 13.0 | 88.1 |\n| | 1000 | 2.0 | 94.9 |\n",
     "panels": "           Bias   Coverage\nPanel A: n = 50\nOLS     -0.012   0.940\n"
     "Two-step GMM   0.130   0.881\nPanel B: n = 1000\nOLS   0.001   0.951\n"
@@ -70,6 +71,8 @@ FORMS = {
     "Bias -0.012 0.130 0.001 0.020\nCoverage rate 0.940 0.881 0.951 0.949\n",
     "two tables": "Table 1: Bias (x1000)\nn OLS Two-step GMM\n50 -12 130\n1000 1 20\n"
     "Table 2: Coverage, in per cent\nn OLS Two-step GMM\n50 94.0 88.1\n1000 95.1 94.9\n",
+    "maths in cells": "\t$Bias(\\beta_1)$\tCoverage\n50 obs.\nOLS\t-0.012\t0.940\n"
+    "two_step\t0.130\t0.881\n1000 obs.\nOLS\t0.001\t0.951\ntwo_step\t0.020\t0.949\n",
     "one header": "n,OLS bias,OLS coverage,Bias of two_step,two_step: coverage,True value\n"
     "50,-0.012,0.940,0.130,0.881,2\n1000,0.001,0.951,0.020,0.949,2\n",
     "columns of errors": "n,Method,Bias,(s.e.),Coverage,MCSE\n50,OLS,-0.012,(0.1),0.940,0.1\n"
@@ -140,7 +143,7 @@ def test_labels_can_be_renamed_skipped_and_filtered(compared):
         ("OLS Two-step GMM\nn Bias SD RMSE\n50 1 2 3\n", "line 1: cannot tell which of 3 columns"),
         (CSV.replace("-0.012", "(0.012)"), r"line 3: '\(0.012\)' may be an error or a negative"),
         ("Results, x100\n" + CSV, "cannot tell which values 'Results x100' scales"),
-        ("n OLS Bias\n50 1,234 1,234\n".replace("OLS Bias", "Bias SD"), "may mean 1.234 or 1234"),
+        ("n Bias SD\n50 1,234 1,234\n", "may mean 1.234 or 1234"),
         ("n Bias\nOLS\n50 0.1\nLIML\n50 0.2\n", "line 4: the label 'LIML' names nothing"),
         ("50 0.1 0.2\n1000 0.3 0.4\n", "line 1: no labels stand above the numbers"),
         ("n\nBias\nSD\n50\n0.1\n0.2\n1000\n0.3\n0.4\n", "each line has one cell"),
