@@ -37,6 +37,11 @@ class Quantities:
     claim: Claim
     labels: Labels
 
+    @property
+    def _targets(self) -> set[str]:
+        spec = self.claim.experiment.spec
+        return set(spec.truth).union(*spec.theory.values())
+
     def is_threshold(self, node: ast.expr) -> bool:
         return isinstance(node, ast.Name) and node.id in self.claim.spec.thresholds
 
@@ -110,7 +115,7 @@ class Quantities:
         text: Text = self._metric(name)
         if label is not None:
             text = text, " of ", self.labels.value("estimator", label)
-        if parameter is not None and list(self.claim.experiment.spec.truth) != [parameter]:
+        if parameter is not None and self._targets != {parameter}:
             text = text, " (", self.labels.value("parameter", parameter), ")"
         return text, moves
 

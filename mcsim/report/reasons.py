@@ -10,6 +10,7 @@ from mcsim.report.quantities import Quantities, figure
 from mcsim.report.text import Labels, Text, joined
 
 _DECIDING = {"all": "Weakest", "most": "Middle", "any": "Strongest"}
+_NEEDS = {"all": "", "most": " (it needs most)", "any": " (it needs one)"}
 _LEADS = {HOLDS: "Holds for ", FAILS: "Fails for ", TOO_CLOSE: "Too close to call for "}
 
 
@@ -57,7 +58,11 @@ def _scope(claim: Claim, labels: Labels) -> list[Text]:
     ]
     if len(inside) > cells:
         return [f"Tested in {cells:,} of {len(claim.experiment.cells):,} cells"]
-    return [("Tested for ", _region(tested, axes, labels))]
+    told = claim.spec.over if _ranges(claim, labels) else []
+    rest = {
+        key: values for key, values in tested.items() if key not in told and values != axes[key]
+    }
+    return [("Tested for ", _region(rest, axes, labels))] if rest else []
 
 
 def _region(values: Values, axes: Values, labels: Labels) -> Text:
@@ -104,14 +109,14 @@ def _tally(claim: Claim) -> list[Text]:
     if not others:
         return [f"{word.capitalize()} in {'both' if total == 2 else f'all {total:,}'} cases"]
     rest = "".join(f", {own} in {number:,}" for number, own in others)
-    return [f"{word.capitalize()} in {count:,} of {total:,} cases{rest}"]
+    return [f"{word.capitalize()} in {count:,} of {total:,} cases{rest}{_NEEDS[claim.spec.cells]}"]
 
 
 def _deciding(claim: Claim, labels: Labels) -> Text:
     lead: Text = "Here "
     if claim.case:
         case = labels.pairs(claim.case, claim.case.values())
-        lead = f"{_DECIDING[claim.spec.cells]} case (", case, "): "
+        lead = f"{_DECIDING[claim.spec.cells]} case, ", case, ": "
     margin, quantities = claim.deciding.margin, Quantities(claim, labels)
     if not margin.sides:
         return lead, "there is no result"
@@ -121,12 +126,19 @@ def _deciding(claim: Claim, labels: Labels) -> Text:
     left, right = margin.sides
     if quantities.is_number(left.tree):
         left, right = right, left
-    digits = next((d for d in range(3, 8) if f"{left.value:.{d}g}" != f"{right.value:.{d}g}"), 3)
-    against: Text = figure(right.value, digits)
+    digits = _digits(left.value, right.value)
+    against: Text = figure(right.value, 6)
     if quantities.is_threshold(right.tree):
         against = "our ", against
     elif not quantities.is_number(right.tree):
-        against = against, " for ", quantities.side(right.tree)
+        against = figure(right.value, digits), " for ", quantities.side(right.tree)
     error = "no Monte Carlo error" if margin.exact else f"z = {margin.z:z.1f}".replace("-", "−")
     first = quantities.side(left.tree), " is ", figure(left.value, digits)
     return lead, first, ", against ", against, f" ({error})"
+
+
+def _digits(a: float, b: float) -> int:
+    """Enough significant digits to show how two numbers differ."""
+    if not 0 < abs(a - b) < math.inf:
+        return 3
+    return min(max(3, math.ceil(math.log10(max(abs(a), abs(b)) / abs(a - b))) + 1), 7)

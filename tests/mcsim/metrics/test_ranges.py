@@ -51,7 +51,7 @@ def test_a_range_names_where_the_claim_holds_fails_and_is_undecided():
     assert plain(claim_detail(claim, LABELS)).startswith(
         "Holds for n = 40 to 160. Fails for n = 10. Too close to call for n = 20. "
         "True in 3 of 5 cases, false in 1, undecided in 1. "
-        "Weakest case (n = 10): the bias of OLS is 0.8, against 0.4 (z = −"
+        "Weakest case, n = 10: the bias of OLS is 0.8, against 0.4 (z = −"
     )
 
 
@@ -73,7 +73,7 @@ def test_thresholds_are_shown_as_ours_and_both_quantities_are_named():
     )
     assert plain(claim_detail(claim, LABELS)).startswith(
         "Tested for n = 40 to 160. Our thresholds: 0.5, the share that is left; 40. "
-        "True in all 3 cases. Weakest case (n = 160): the absolute bias of Jackknife is 0.025, "
+        "True in all 3 cases. Weakest case, n = 160: the absolute bias of Jackknife is 0.025, "
         "against 0.05 for 0.5 × the absolute bias of OLS at the previous n (z = "
     )
 
