@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from estimators import ols
-from estimators.core.errors import BadArgument, BadData, EmptySample, RankDeficient
+from estimators.core.errors import BadData, EmptySample, RankDeficient
 
 KINDS = ["classical", "hc0", "hc1", "hc2", "hc3"]
 
