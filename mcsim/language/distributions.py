@@ -7,7 +7,6 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.core.fit import Array
-from estimators.core.jit import scalar
 from mcsim.errors import InputError
 
 Shape = tuple[int, ...]
@@ -22,13 +21,15 @@ def _distribution(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @_distribution
 def normal(rng: Generator, size: Shape, mean: Any = 0.0, sd: Any = 1.0) -> Array:
+    from mcsim.language.ziggurat import fill_normal
+
     _finite(mean, "mean")
     _not_negative(sd, "sd")
     out = np.empty(size)
     if np.ndim(mean) or np.ndim(sd):
-        _fill_normal(rng, 0.0, 1.0, out.reshape(-1))
+        fill_normal(rng, 0.0, 1.0, out.reshape(-1))
         return mean + sd * out
-    _fill_normal(rng, float(mean), float(sd), out.reshape(-1))
+    fill_normal(rng, float(mean), float(sd), out.reshape(-1))
     return out
 
 
@@ -118,6 +119,7 @@ def choice(rng: Generator, size: Shape, values: Any, p: Any = None) -> Array:
 
 @_distribution
 def multivariate_normal(rng: Generator, size: Shape, mean: Any, cov: Any) -> list[Array]:
+    size = size[1:]
     k = len(mean) if isinstance(mean, list) else 0
     if not k or not isinstance(cov, list) or any(np.shape(row) != (k,) for row in [*cov, cov[0]]):
         raise InputError("mean must be a list of k numbers, and cov a list of k such lists")
@@ -136,13 +138,6 @@ def multivariate_normal(rng: Generator, size: Shape, mean: Any, cov: Any) -> lis
         sum((weight * z for weight, z in zip(row, draws, strict=True)), _finite(centre, "mean"))
         for centre, row in zip(mean, root, strict=True)
     ]
-
-
-@scalar
-def _fill_normal(rng: Generator, mean: float, sd: float, out: Array) -> None:
-    """The same numbers as NumPy's own loop gives, in about half the time."""
-    for i in range(len(out)):
-        out[i] = mean + sd * rng.standard_normal()
 
 
 def _require(value: Any, valid: Any, rule: str) -> Any:

@@ -1,9 +1,7 @@
-"""Evaluating a checked expression, on numbers or on whole blocks of samples at once."""
+"""Evaluating a checked expression, on numbers or on whole batches of samples at once."""
 
 import ast
 import functools
-import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,55 +9,56 @@ import numpy as np
 from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError
+from mcsim.language import logic, operators
+from mcsim.language.blocks import Block, each
+from mcsim.language.calls import call
 from mcsim.language.distributions import DISTRIBUTIONS
-from mcsim.language.expression import Expression, callee, shorten
-from mcsim.language.maths import CONSTANTS, MATHS
+from mcsim.language.expression import Expression
+from mcsim.language.functions import callee
+from mcsim.language.logic import TOLERANCE, is_text
+from mcsim.language.maths import CONSTANTS
+from mcsim.language.operators import as_number, as_numbers, as_truth, text_of
+from mcsim.language.reading import FAULTS, ROUNDING
 from mcsim.language.scope import Scope
-from mcsim.language.series import SERIES
 
-_NUMBERS = (int, float, np.number, np.bool_)
-_ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.FloorDiv: operator.floordiv,
-    ast.Mod: operator.mod,
-    ast.Pow: operator.pow,
-}
-_ORDER: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Lt: operator.lt,
-    ast.LtE: operator.le,
-    ast.Gt: operator.gt,
-    ast.GtE: operator.ge,
-}
+__all__ = ["cell_value", "condition", "evaluate", "is_text", "number"]
+
+_IN_PLACE = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
 
 
 def evaluate(expression: Expression, scope: Scope, tree: ast.expr | None = None) -> Any:
     """The value of `expression`, or of `tree`, a part of it."""
     with np.errstate(all="ignore"):
-        return _Evaluation(expression, scope).value(tree or expression.tree)
+        return Evaluation(expression, scope).value(tree or expression.tree)
 
 
 def number(expression: Expression, scope: Scope, tree: ast.expr | None = None) -> Any:
     """The same for an expression that must give floats: one, or an array of them."""
-    with np.errstate(all="ignore"):
-        return _Evaluation(expression, scope).number(tree or expression.tree)
+    return as_number(evaluate(expression, scope, tree), tree or expression.tree)
 
 
 def condition(expression: Expression, scope: Scope) -> Array:
-    """Where `expression` is true, for every row of the scope."""
+    """Where `expression` is true, and so not missing, for every row of the scope."""
+    return scope.spread(logic.holds(as_truth(evaluate(expression, scope), expression.tree)))
+
+
+def cell_value(expression: Expression, scope: Scope) -> Any:
+    """The value as plain Python. What only rounding keeps from 0, like 1 - 0.9 - 0.1, is 0."""
     with np.errstate(all="ignore"):
-        return scope.spread(_Evaluation(expression, scope).truth(expression.tree))
+        evaluation = Evaluation(expression, scope)
+        value = evaluation.value(expression.tree)
+    size = evaluation.sizes.get(expression.tree, 0.0)
+    if size and abs(value) < TOLERANCE / 100 * size < np.inf and ROUNDING not in FAULTS.get():
+        return 0.0
+    return each(lambda v: v.tolist() if isinstance(v, np.generic | np.ndarray) else v, value)
 
 
-def is_text(value: Any) -> bool:
-    return isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind in "OUST")
+class Evaluation:
+    """`sizes` has, for each sum or product of single numbers, the size of its terms."""
 
-
-class _Evaluation:
     def __init__(self, expression: Expression, scope: Scope):
-        self.user, self.scope = expression.user, scope
+        self.expression, self.scope = expression, scope
+        self.sizes: dict[ast.expr, float] = {}
 
     def value(self, node: ast.expr) -> Any:
         match node:
@@ -68,31 +67,37 @@ class _Evaluation:
             case ast.Constant(value=value):
                 return value
             case ast.BinOp():
-                return _ARITHMETIC[type(node.op)](self.number(node.left), self.number(node.right))
+                return self._calculate(node)
             case ast.Call():
                 return self._call(node)
             case ast.UnaryOp(op=ast.Not()):
-                return np.logical_not(self.truth(node.operand))
+                return each(logic.negate, self.truth(node.operand))
             case ast.UnaryOp():
-                value = self.number(node.operand)
-                return -value if isinstance(node.op, ast.USub) else value
+                value = as_numbers(self.value(node.operand), node.operand)
+                return each(np.negative, value) if isinstance(node.op, ast.USub) else value
             case ast.BoolOp():
                 return self._join(node)
             case ast.Compare():
-                return self._compare(node)
+                sides = [node.left, *node.comparators]
+                values = [self.value(side) for side in sides]
+                return operators.compare(node, values, list(map(self._size, sides, values)))
             case ast.IfExp():
                 return self._choose(node.test, node.body, node.orelse)
             case ast.List():
-                return [self.value(element) for element in node.elts]
+                return [self.single(element) for element in node.elts]
         assert isinstance(node, ast.Subscript)
         return self._item(node)
 
-    def number(self, node: ast.expr) -> Any:
-        return _as_number(self.value(node), node)
+    def single(self, node: ast.expr) -> Any:
+        """The value, with each draw in it giving one column even in the definition of a block."""
+        wide, self.scope.wide = self.scope.wide, False
+        try:
+            return self.value(node)
+        finally:
+            self.scope.wide = wide
 
     def truth(self, node: ast.expr) -> Any:
-        value = self.value(node)
-        return value if getattr(value, "dtype", None) == np.bool_ else _as_number(value, node) != 0
+        return each(lambda value: as_truth(value, node), self.value(node))
 
     def _look_up(self, name: str) -> Any:
         if name in self.scope.values:
@@ -101,103 +106,78 @@ class _Evaluation:
             return CONSTANTS[name]
         raise InputError(f"unknown name '{name}'. {suggestion(name, self.scope.values)}")
 
+    def _calculate(self, node: ast.BinOp) -> Any:
+        left, right = self.value(node.left), self.value(node.right)
+        if ufunc := _IN_PLACE.get(type(node.op)):
+            for side, value, other in ((node.left, left, right), (node.right, right, left)):
+                if self._is_spare(side, value) and not isinstance(other, list):
+                    return ufunc(
+                        as_number(left, node.left), as_number(right, node.right), out=value
+                    )
+        result = operators.calculate(node, left, right)
+        if isinstance(result, float) and ufunc:
+            a, b = (self.sizes.get(s, abs(v)) for s, v in ((node.left, left), (node.right, right)))
+            by_kind = {np.multiply: a * b, np.divide: np.divide(a, abs(right))}
+            self.sizes[node] = float(by_kind.get(ufunc, max(a, b)))
+        return result
+
+    def _is_spare(self, node: ast.expr, value: Any) -> bool:
+        """Whether `value` is a full array that nothing else holds, and so can take a result."""
+        if type(value) is not np.ndarray or value.shape != self.scope.shape or value.dtype != float:
+            return False
+        return isinstance(node, ast.BinOp) or self.expression.function(node) in DISTRIBUTIONS
+
+    def _size(self, node: ast.expr, value: Any) -> float | None:
+        if not isinstance(value, float):
+            return None
+        written = isinstance(getattr(node, "operand", node), ast.Constant)
+        return 0.0 if written else self.sizes.get(node, abs(value))
+
     def _join(self, node: ast.BoolOp) -> Any:
         either = isinstance(node.op, ast.Or)
         result = self.truth(node.values[0])
         for part in node.values[1:]:
-            if np.ndim(result) == 0 and result == either:
+            if isinstance(result, np.bool_) and result == either:
                 break
-            result = result | self.truth(part) if either else result & self.truth(part)
+            result = each(logic.either if either else logic.both, result, self.truth(part))
         return result
-
-    def _compare(self, node: ast.Compare) -> Any:
-        sides = [node.left, *node.comparators]
-        values = [self.value(side) for side in sides]
-        results = []
-        for j, op in enumerate(node.ops):
-            left, right = values[j : j + 2]
-            if type(op) in _ORDER:
-                pair = _as_number(left, sides[j]), _as_number(right, sides[j + 1])
-                results.append(_ORDER[type(op)](*pair))
-                continue
-            if isinstance(op, ast.In | ast.NotIn) != isinstance(right, list):
-                raise InputError(
-                    f"in '{_text(node)}', only 'in' goes with a list, and it needs one"
-                )
-            options = right if isinstance(right, list) else [right]
-            same = functools.reduce(
-                operator.or_, (_equal(left, x, node) for x in options), np.False_
-            )
-            results.append(same if isinstance(op, ast.Eq | ast.In) else ~same)
-        return functools.reduce(operator.and_, results)
 
     def _choose(self, test: ast.expr, a: ast.expr, b: ast.expr) -> Any:
         chosen = self.truth(test)
-        if np.ndim(chosen) == 0:
-            return self.value(a if chosen else b)
+        if isinstance(chosen, np.bool_):
+            value = self.value(a if chosen else b)
+            self._note_blank(np.True_, a if chosen else b, value)
+            return value
         first, second = self.value(a), self.value(b)
-        if is_text(first) and is_text(second):
-            return np.where(chosen, first, second)
-        return np.where(chosen, _as_number(first, a), _as_number(second, b))
+        self._note_blank(chosen, a, first)
+        self._note_blank(chosen, b, second, when=0)
+        return each(functools.partial(operators.select, a, b), chosen, first, second)
+
+    def _note_blank(self, chosen: Any, node: ast.expr, value: Any, when: int = 1) -> None:
+        if isinstance(node, ast.Name) and isinstance(value, float | str) and str(value) == "nan":
+            for column in chosen if isinstance(chosen, list) else [chosen]:
+                self.scope.blanked = self.scope.blanked | (column == when)
 
     def _item(self, node: ast.Subscript) -> Any:
         whole, key = self.value(node.value), self.value(node.slice)
+        if isinstance(whole, Block) and isinstance(node.value, ast.Name):
+            name = node.value.id
+            raise InputError(f"in '{text_of(node)}': a block's columns are {name}1, {name}2, ...")
         if isinstance(whole, list) and isinstance(key, int | float) and key in range(len(whole)):
             return whole[int(key)]
         if isinstance(whole, dict) and isinstance(key, str) and key in whole:
             return whole[key]
-        raise InputError(f"'{_text(node)}' is not an entry of a list; the first is [0]")
+        raise InputError(f"'{text_of(node)}' is not an entry of a list; the first is [0]")
 
     def _call(self, node: ast.Call) -> Any:
-        name, scope = callee(node), self.scope
-        keywords = {str(word.arg): word.value for word in node.keywords}
-        if name in scope.calls:
-            return scope.calls[name](node, self.value)
-        if name == "where":
-            rest = [keywords[key] for key in ("condition", "a", "b")[len(node.args) :]]
-            return self._choose(*node.args, *rest)
-        if name == "I":
-            return self.value(node.args[0] if node.args else keywords["x"])
-        user = self.user.get(name)
-        if scope.rng is None and (name in DISTRIBUTIONS or (user and user.draws)):
-            raise InputError(f"{name}() draws at random, which only a design's variables can do")
-        if scope.shape is None and name in SERIES:
-            raise InputError(f"{name}() works on the rows of a sample, and there is none here")
-        lists = user or name in ("choice", "multivariate_normal")
-        read = self.value if lists else self.number
-        args = [read(argument) for argument in node.args]
-        kwargs = {k: self.value(v) if k == "by" else read(v) for k, v in keywords.items()}
-        try:
-            if user:
-                return user(scope, *args, **kwargs)
-            if name in DISTRIBUTIONS:
-                return DISTRIBUTIONS[name](scope.rng, scope.shape, *args, **kwargs)
-            if name in SERIES:
-                return SERIES[name](scope, *args, **kwargs)
-            return MATHS[name](*args, **kwargs)
-        except (InputError, ValueError, TypeError, OverflowError, IndexError) as error:
-            raise InputError(f"in {_text(node)}, {error}") from error.__cause__
-
-
-def _as_number(value: Any, node: ast.expr) -> Any:
-    """Floats throughout: conditions then add up, and a huge power is infinite, not slow."""
-    if type(value) is np.ndarray and value.dtype == np.float64:
-        return value
-    if isinstance(value, _NUMBERS):
-        return np.float64(value)
-    if is_text(value):
-        what = f"the word '{value}'" if isinstance(value, str) else "text"
-        raise InputError(f"'{_text(node)}' is {what}, where a number is needed")
-    if isinstance(value, np.ndarray):
-        return value.astype(float)
-    raise InputError(f"'{_text(node)}' is a {type(value).__name__}, where a number is needed")
-
-
-def _equal(left: Any, right: Any, node: ast.expr) -> Any:
-    if is_text(left) != is_text(right) and (np.ndim(left) or np.ndim(right)):
-        raise InputError(f"'{_text(node)}' compares text with a number")
-    return np.asarray(left == right)[()]
-
-
-def _text(node: ast.expr) -> str:
-    return shorten(ast.unparse(node))
+        name = callee(node)
+        if name not in self.expression.user:
+            if name in self.scope.calls:
+                return self.scope.calls[name](node, self.value)
+            keywords = {str(word.arg): word.value for word in node.keywords}
+            if name == "where":
+                rest = [keywords[key] for key in ("condition", "a", "b")[len(node.args) :]]
+                return self._choose(*node.args, *rest)
+            if name == "I":
+                return self.value(node.args[0] if node.args else keywords["x"])
+        return call(node, self)

@@ -161,7 +161,10 @@ def parse_formula(text: str) -> Formula:
 
 def bare_term(term: str) -> str:
     """A term without the spacing and spelling that parsing may change."""
-    return term.replace(" ", "").replace("^", "**").replace("`", "").replace('"', "'")
+    term = term.replace(" ", "").replace("^", "**").replace("`", "").replace('"', "'")
+    term = re.sub(r"(?<![\w.])(np|numpy)\.(?=\w+\()", "", term)
+    term = re.sub(r"(\[(?:T\.)?-?\d+)\.0+\]", r"\1]", term)
+    return re.sub(r"(\[(?:T\.)?)(True|False)\]", lambda m: f"{m[1]}{int(m[2] == 'True')}]", term)
 
 
 def _skeleton(text: str, factors: dict[str, Factor]) -> str:

@@ -1,12 +1,16 @@
 """The functions that act on each number by itself."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-CONSTANTS = {"pi": np.pi, "inf": np.inf, "true": True, "false": False}
+from mcsim.language import blocks
+from mcsim.language.logic import is_missing
+
+CONSTANTS = {"pi": np.pi, "inf": np.inf, "nan": np.nan, "true": True, "false": False}
 
 
 def _of_one(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -15,7 +19,10 @@ def _of_one(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 def _over_all(ufunc: np.ufunc) -> Callable[..., Any]:
-    return lambda a, b, *more: ufunc.reduce(np.broadcast_arrays(a, b, *more))
+    def over_all(a: Any, b: Any = None, *more: Any) -> Any:
+        return a if b is None else functools.reduce(ufunc, (b, *more), a)
+
+    return over_all
 
 
 _NUMPY = "abs sqrt exp log log2 log10 log1p expm1 sin cos tan arctan tanh sign floor ceil"
@@ -26,6 +33,10 @@ MATHS: dict[str, Callable[..., Any]] = {
     "min": _over_all(np.minimum),
     "max": _over_all(np.maximum),
     "clip": lambda x, low, high: np.minimum(np.maximum(x, low), high),
+    "is_missing": is_missing,
+    "sequence": blocks.sequence,
+    "toeplitz": blocks.toeplitz,
+    "exchangeable": blocks.exchangeable,
     "factorial": lambda x: special.gamma(x + 1),
     "gamma_function": _of_one(special.gamma),
     "normal_cdf": _of_one(special.ndtr),

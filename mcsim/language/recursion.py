@@ -8,10 +8,12 @@ import numpy as np
 
 from estimators.core.fit import Array
 from mcsim.errors import InputError
+from mcsim.language.blocks import whole
 from mcsim.language.evaluate import evaluate, number
 from mcsim.language.expression import Expression, arguments, callee, operands
+from mcsim.language.groups import groups_of
 from mcsim.language.scope import Scope
-from mcsim.language.series import SERIES, Groups, lag_length
+from mcsim.language.series import SERIES
 
 
 def recur(name: str, expression: Expression, scope: Scope) -> Array:
@@ -24,25 +26,35 @@ def recur(name: str, expression: Expression, scope: Scope) -> Array:
     step = split.visit(copy.deepcopy(expression.tree))
     if len({ast.dump(lag["by"]) for lag in split.lags.values()}) > 1:
         raise InputError(f"all lags of '{name}' in its own definition need the same 'by'")
-    groups = Groups(scope, evaluate(expression, scope, next(iter(split.lags.values()))["by"]))
-    columns = {k: groups.flat(v) for k, v in split.fixed.items() if isinstance(v, np.ndarray)}
+    groups = groups_of(scope, evaluate(expression, scope, next(iter(split.lags.values()))["by"]))
+    offset = np.arange(np.prod(scope.shape)).reshape(scope.shape)[..., :1]
+
+    def flat(x: Any) -> Array:
+        return scope.spread(x).ravel()
+
+    def back(k: Any) -> Array:
+        source = scope.from_table(groups.earlier(whole(k, "k", 1)))
+        return flat(np.where(source < 0, -1, source + offset))
+
+    position = flat(scope.from_table(groups.position))
+    columns = {k: flat(v) for k, v in split.fixed.items() if isinstance(v, np.ndarray)}
     lags = {
         key: (
-            groups.earlier(lag_length(number(expression, scope, lag["k"]))),
-            groups.flat(number(expression, scope, lag["start"])),
+            back(number(expression, scope, lag["k"])),
+            flat(number(expression, scope, lag["start"])),
         )
         for key, lag in split.lags.items()
     }
-    out, now = np.zeros(len(groups.position)), dict(split.fixed)
-    by_period = np.argsort(groups.position, kind="stable")
-    for rows in np.split(by_period, np.cumsum(np.bincount(groups.position))[:-1]):
+    out, now = np.zeros(len(position)), dict(split.fixed)
+    by_period = np.argsort(position, kind="stable")
+    for rows in np.split(by_period, np.cumsum(np.bincount(position))[:-1]):
         for key, column in columns.items():
             now[key] = column[rows]
         for key, (source, start) in lags.items():
             earlier = source[rows]
             now[key] = start[rows] if earlier[0] < 0 else out[earlier]
         out[rows] = number(expression, Scope(now, rows.shape, scope.rng), step)
-    return out.reshape(groups.shape)
+    return out.reshape(scope.shape)
 
 
 class _Split(ast.NodeTransformer):

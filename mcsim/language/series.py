@@ -1,4 +1,4 @@
-"""Functions that look across a sample's rows: lags, running sums and group summaries."""
+"""Functions that follow the order of a sample's rows, and the list of all that look across rows."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,39 +7,13 @@ import numpy as np
 
 from estimators.core.fit import Array
 from mcsim.errors import InputError
+from mcsim.language import summaries
+from mcsim.language.blocks import whole
+from mcsim.language.groups import groups_of, take
+from mcsim.language.logic import blank, is_text
+from mcsim.language.permutation import PERMUTATIONS
 from mcsim.language.scope import Scope
-
-
-class Groups:
-    """The rows of all replications, flattened and grouped by replication and by `by`."""
-
-    def __init__(self, scope: Scope, by: Any = None):
-        assert scope.shape is not None
-        self.scope, self.shape = scope, scope.shape
-        levels, within = np.unique(0 if by is None else by, return_inverse=True)
-        replication = np.arange(np.prod(self.shape[:-1], dtype=int)).reshape(*self.shape[:-1], 1)
-        self.member = scope.spread(replication * len(levels) + within).ravel()
-        self.order = np.argsort(self.member, kind="stable")
-        self.sizes = np.bincount(self.member)
-        self.rank = np.empty_like(self.order)
-        self.rank[self.order] = np.arange(len(self.order))
-        self.position = self.rank - (np.cumsum(self.sizes) - self.sizes)[self.member]
-
-    def flat(self, x: Any) -> Array:
-        return self.scope.spread(x).ravel()
-
-    def earlier(self, k: Any) -> Array:
-        """For each row, the flat index of the row k before it in its group, or -1."""
-        return np.where(self.position >= k, self.order[np.maximum(self.rank - k, 0)], -1)
-
-    def total(self, x: Any) -> Array:
-        return np.bincount(self.member, self.flat(x))[self.member].reshape(self.shape)
-
-
-def lag_length(k: Any) -> int:
-    if np.ndim(k) or k < 1 or k % 1:
-        raise InputError("k must be a whole number, 1 or more")
-    return int(k)
+from mcsim.language.summaries import Rows
 
 
 def row(scope: Scope) -> Array:
@@ -48,69 +22,67 @@ def row(scope: Scope) -> Array:
 
 
 def lag(scope: Scope, x: Any, k: Any = 1, start: Any = None, by: Any = None) -> Array:
-    groups = Groups(scope, by)
-    source = groups.earlier(lag_length(k))
-    lost = (source < 0) & (start is None)
+    assert scope.shape is not None
+    if start is not None and is_text(start) != is_text(x):
+        raise InputError("x and start must both be numbers, or both words")
+    groups = groups_of(scope, by)
+    source = groups.earlier(min(whole(k, "k", 1), scope.shape[-1]))
+    opening = source < 0
+    lost = opening & (start is None)
     if scope.lost is not None:
-        lost |= scope.lost.ravel() | (scope.lost.ravel()[source] & (source >= 0))
-    scope.lost = lost.reshape(groups.shape)
-    fill = np.nan if start is None else groups.flat(start)
-    return np.where(source < 0, fill, groups.flat(x)[source]).reshape(groups.shape)
+        before = scope.table(scope.lost)
+        lost = lost | before | (take(before, source) & ~opening)
+    scope.lost = scope.from_table(lost)
+    values = take(scope.table(x), source)
+    if is_text(values):
+        values = np.where(opening, "" if start is None else start, values)
+    elif start is None and len(opening) == 1 and values.dtype == np.float64:
+        values[:, opening[0]] = np.nan
+    else:
+        values = np.where(opening, np.nan if start is None else start, values)
+    return scope.from_table(groups.masked(values))
 
 
-def first(scope: Scope, x: Any, by: Any = None) -> Array:
-    groups, used = Groups(scope, by), _used(scope, x)
-    values, rows = np.full(len(groups.sizes), np.nan), np.flatnonzero(groups.flat(used))
-    members, where = np.unique(groups.member[rows], return_index=True)
-    values[members] = groups.flat(x)[rows[where]]
-    return values[groups.member].reshape(groups.shape)
+def first(scope: Scope, x: Any, by: Any = None, where: Any = None) -> Array:
+    rows, table = Rows(scope, by, where, x), scope.table(x)
+    if rows.used is None and rows.groups:
+        return scope.from_table(rows.groups.masked(take(table, rows.groups.heads)))
+    n = table.shape[1]
+    places = rows.only(np.arange(n), n)
+    if rows.groups:
+        heads = rows.groups.reduce(np.minimum, places, n)
+    else:
+        heads = places.min(axis=1, keepdims=True)
+    return rows.result(blank(take(table, np.minimum(heads, n - 1)), heads == n))
 
 
-def cumsum(scope: Scope, x: Any, by: Any = None) -> Array:
-    x = np.where(_used(scope, x), x, 0.0)
-    if by is None:
-        return np.cumsum(scope.spread(x), axis=-1)
-    groups = Groups(scope, by)
-    runs = np.split(groups.flat(x)[groups.order], np.cumsum(groups.sizes)[:-1])
-    return np.concatenate([run.cumsum() for run in runs])[groups.rank].reshape(groups.shape)
+def cumsum(scope: Scope, x: Any, by: Any = None, where: Any = None) -> Array:
+    rows = Rows(scope, by, where, x)
+    table = rows.only(x, 0.0)
+    if rows.groups is None:
+        return scope.from_table(np.cumsum(table, axis=1))
+    from mcsim.language.kernels import accumulate  # numba is slow to import
+
+    shape = np.broadcast_shapes(table.shape, rows.groups.member.shape)
+    out = np.array(np.broadcast_to(table, shape), order="C")
+    accumulate(out, np.ascontiguousarray(rows.groups.member), np.empty(rows.groups.count))
+    return scope.from_table(rows.groups.masked(out))
 
 
-def total(scope: Scope, x: Any, by: Any = None) -> Array:
-    return _adder(scope, x, by)(x)
-
-
-def mean(scope: Scope, x: Any, by: Any = None) -> Array:
-    add = _adder(scope, x, by)
-    return add(x) / add(1.0)
-
-
-def sd(scope: Scope, x: Any, by: Any = None) -> Array:
-    add = _adder(scope, x, by)
-    return np.sqrt(add((x - add(x) / add(1.0)) ** 2) / (add(1.0) - 1))
-
-
-def _used(scope: Scope, x: Any) -> Any:
-    """The rows that a summary of x runs over: the scope's, less those where x lacks a lag."""
-    used = True if scope.rows is None else scope.rows
-    return used if scope.lost is None else used & ~(scope.lost & np.isnan(x))
-
-
-def _adder(scope: Scope, x: Any, by: Any) -> Callable[[Any], Array]:
-    """A function that adds up values over each row's group, on the rows used for x."""
-    used = _used(scope, x)
-    if by is None:
-        return lambda values: scope.spread(np.where(used, values, 0.0)).sum(axis=-1, keepdims=True)
-    groups = Groups(scope, by)
-    return lambda values: groups.total(np.where(used, values, 0.0))
-
-
-SUMMARIES = frozenset({"first", "cumsum", "sum", "mean", "sd"})
-SERIES: dict[str, Callable[..., Any]] = {
-    "row": row,
-    "lag": lag,
+_OVER_ROWS_IN_USE: dict[str, Callable[..., Any]] = {
     "first": first,
     "cumsum": cumsum,
-    "sum": total,
-    "mean": mean,
-    "sd": sd,
+    "sum": summaries.total,
+    "count": summaries.count,
+    "mean": summaries.mean,
+    "var": summaries.var,
+    "sd": summaries.sd,
+    "corr": summaries.corr,
+    "median": summaries.median,
+    "quantile": summaries.quantile,
+    "smallest": summaries.smallest,
+    "largest": summaries.largest,
+    "rank": summaries.rank,
 }
+SUMMARIES = frozenset(_OVER_ROWS_IN_USE)
+SERIES = _OVER_ROWS_IN_USE | PERMUTATIONS | {"row": row, "lag": lag}

@@ -14,7 +14,7 @@ from mcsim.language.scope import Scope
 _SUPPLIED = ("rng", "size")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class UserFunction:
     """A function from a plugin. It sees one sample at a time, as arrays of shape (rows,)."""
 

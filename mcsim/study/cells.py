@@ -23,6 +23,7 @@ if TYPE_CHECKING:  # workers need no schema, and start faster without it
 MAX_CELLS = 20_000
 RESERVED = ("experiment", "estimator", "parameter", "metric", "value", "mcse", "n_ok", "n_failed")
 
+_CONSTANTS = CONSTANTS.keys() - {"nan"}  # which stays a word, and is missing where it is used
 _Written = dict[str, tuple[Any, Place]]
 
 
@@ -185,7 +186,7 @@ class _Resolver:
         if type(value) is not str or "~" in value:
             return None
         if value.isidentifier():
-            return parse(f"`{value}`") if value in known - {name} or value in CONSTANTS else None
+            return parse(f"`{value}`") if value in known - {name} or value in _CONSTANTS else None
         try:
             return parse(value).require(known)
         except InputError:
