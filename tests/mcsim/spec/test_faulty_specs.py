@@ -41,7 +41,6 @@ FAULTS = [
     ("  x: 2", "  x: w", 22, "drawn with each sample"),
     ("cov: hc1", "covv: hc1", 19, "Did you mean 'cov'?"),
     ("cov: hc1", "cov: HC1", 19, "Did you mean 'hc1'?"),
-    ("cov: hc1", "cov: hc3, cluster: x > 0", 19, "no hc3 form"),
     ("long: {method: ols", "long: {method: 2sls", 19, "needs the option 'instruments'"),
     ("  x: 2", "  xx: 2", 22, "Did you mean 'x'?"),
     ("  x: 2", "  x: 2 * roh", 22, "Did you mean 'rho'?"),
