@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 BENCHMARKS := $(sort $(basename $(notdir $(wildcard tests/benchmarks/bench_*.py))))
 
-.PHONY: replicate-tables test lint wheel-check benchmark install pins
+.PHONY: replicate-tables test lint wheel-check lowest-check benchmark install pins
 
 # FULL=1 uses the papers' own numbers of replications, and writes to a folder of its own.
 replicate-tables: $(VENV)/.run
@@ -20,6 +20,9 @@ lint: $(VENV)/.test
 
 wheel-check: $(VENV)/.test
 	bash .ci/check-wheel
+
+lowest-check: $(VENV)/.test
+	bash .ci/check-lowest
 
 # ONLY=runner picks tests/benchmarks/bench_runner.py.
 benchmark: $(VENV)/.test
