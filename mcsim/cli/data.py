@@ -27,7 +27,7 @@ Header = Annotated[
     Option(metavar="LINE", min=1, help="The line of the column names. Default: detected."),
 ]
 Sheet = Annotated[
-    str | None, Option(metavar="NAME", help="A workbook's sheet. Default: the one with data.")
+    str | None, Option(metavar="NAME", help="A sheet, a file in an archive, or an R data frame.")
 ]
 Missing = Annotated[
     list[str] | None,
@@ -40,7 +40,9 @@ Words = Annotated[
 
 
 def fit(
-    data: Annotated[Path, Argument(metavar="DATA", help="A CSV, Stata, Excel or Parquet file.")],
+    data: Annotated[
+        Path, Argument(metavar="DATA", help="A table: CSV, Excel, Stata, Parquet and more.")
+    ],
     method: Annotated[
         list[str],
         Option(
@@ -112,15 +114,15 @@ def fit(
     text: Words = None,
 ) -> None:
     """Fit estimators to your own data, and print a regression table."""
-    from mcsim.data import fitting
-    from mcsim.data.exhibit import format_of
-    from mcsim.data.request import pairs, split
+    from mcsim.fitting.fit import fit
+    from mcsim.fitting.output import format_of
+    from mcsim.spec.arguments import pairs, split
 
     for path in out or ():
         format_of(path)
         if path.resolve() == data.resolve():
             raise InputError("--out would replace the data; choose another name", path)
-    result = fitting.fit(
+    result = fit(
         data,
         method,
         formula,
@@ -156,7 +158,7 @@ def summarize(
     ],
     se: Annotated[str | None, Option(metavar="COL", help="Their standard errors.")] = None,
     truth: Annotated[
-        str | None, Option(metavar="X", help="The true value: a number or a column.")
+        str | None, Option(metavar="X", help="The true value: a number, a column or an expression.")
     ] = None,
     by: Annotated[
         list[str] | None,
@@ -194,10 +196,10 @@ def summarize(
     """Metrics, tables and plots for estimates that were simulated elsewhere."""
     import logging
 
-    from mcsim.data import external
+    from mcsim.external.summarize import summarize
 
     folder = out or Path("reports", file.stem.strip(".") or "summary")
-    result = external.summarize(
+    result = summarize(
         file,
         estimate,
         se=se,

@@ -9,11 +9,11 @@ import pandas as pd
 
 from estimators import missing_sensitivity
 from estimators.core.fit import Array, Fit
-from mcsim.data.names import columns_used
-from mcsim.data.regression import estimate
-from mcsim.data.sample import select
 from mcsim.errors import InputError
 from mcsim.files.dataset import Dataset
+from mcsim.fitting.names import columns_used
+from mcsim.fitting.regression import estimate
+from mcsim.fitting.sample import select
 from mcsim.study.model import Model
 
 

@@ -73,6 +73,27 @@ def test_missing_estimates_errors_and_rows_are_failures(runs, caplog):
     assert "3 with no estimate, 1 with no standard error" in caplog.text
 
 
+def test_each_replication_can_have_its_own_truth(runs, caplog):
+    runs["own"] = runs["truth"] + np.linspace(0, 0.2, len(runs))
+    found, own = results(runs, truth="2 * own - own"), runs[:R]
+    error = own["b"] - own["own"]
+    assert found.loc[(10, "plain", "bias"), ["value", "mcse"]].tolist() == pytest.approx(
+        [error.mean(), error.sem()]
+    )
+    assert found.loc[(10, "plain", "coverage"), "value"] == (error.abs() < 1.96 * own["se"]).mean()
+    assert not caplog.text
+    mcsim.summarize(runs, "b", truth="truth", by="method")
+    assert "If they are different settings, add the column to --by" in caplog.text
+
+
+def test_groups_may_have_any_names_and_sizes(runs):
+    frame = runs[50:].rename(columns={"n": "sample size"}).assign(parameter="x")
+    found = mcsim.summarize(frame, "b", by=["parameter", "method", "sample size"], metrics="mean")
+    expected = frame.groupby(["method", "sample size"], sort=False)["b"].agg(["mean", "size"])
+    np.testing.assert_allclose(found.summary[["value", "n_ok"]], expected)
+    assert "sample size = 40" in repr(found)
+
+
 def test_without_groups_truth_or_errors(runs):
     summary = mcsim.summarize(runs, "exp(b)").summary.set_index("metric")
     assert list(summary.index) == ["mean", "median", "sd", "mad"]
@@ -92,7 +113,6 @@ def test_stata_s_value_labels_name_the_groups(tmp_path):
         ({"se": "sd_b"}, "no column 'sd_b'"),
         ({"se": "method"}, "holds text"),
         ({"se": "-se"}, "cannot be -0"),
-        ({"by": "method"}, "changes within a group"),
         ({"by": "n", "replication": "run"}, "run 0 repeats"),
         ({"reference": "plain"}, "needs --by, and --replication"),
         ({"reference": "plane", "replication": "run"}, "Did you mean 'plain'"),
@@ -121,7 +141,7 @@ def test_the_command_writes_the_folder_and_shows_a_method_that_always_failed(com
     assert pd.read_csv(folder / "failures.csv").to_numpy().tolist() == [
         ["plain", 10, "no estimate", R]
     ]
-    assert ["Failed", "200", "0"] in [line.split() for line in out.splitlines()]
+    assert "Failed fits are left out" in out
     assert "200 with no estimate" in err
     assert {path.stem for path in folder.glob("figures/*.png")} == {
         "metrics",

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 
 from estimators.core.errors import suggestion
-from mcsim.data.regression import Regression
-from mcsim.data.side_tables import means_tables, sensitivity_tables
-from mcsim.data.style import Body, Style, diagnostic, goes_by, stacked
 from mcsim.errors import InputError
+from mcsim.fitting.regression import Regression
+from mcsim.fitting.style import Body, Style, diagnostic, goes_by, stacked
+from mcsim.fitting.supplements import means_tables, sensitivity_tables
 from mcsim.report.table import Entry, Heading, Table
 from mcsim.report.text import Text, fixed
 

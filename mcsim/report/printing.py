@@ -1,29 +1,11 @@
-"""Showing tables in a terminal or a notebook, and saving them in the form that a suffix names."""
+"""Tables as one text, for a terminal, a notebook or a file."""
 
 import contextlib
 import io
-from pathlib import Path
 
-from mcsim.errors import InputError
 from mcsim.report.formats import show, to_html, to_markdown
 from mcsim.report.latex import to_latex
 from mcsim.report.table import Table
-
-FORMATS = {
-    ".txt": "text",
-    ".tex": "latex",
-    ".md": "markdown",
-    ".csv": "csv",
-    ".json": "json",
-    ".html": "html",
-    ".pdf": "pdf",
-}
-
-
-def format_of(path: Path) -> str:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"the name must end in one of {', '.join(FORMATS)}", path)
-    return FORMATS[path.suffix.lower()]
 
 
 def written(tables: list[Table], form: str) -> str:

@@ -12,8 +12,8 @@ from scipy import special
 
 from estimators.core.errors import BadArgument, FitFailure, NoConvergence, RankDeficient
 from estimators.core.fit import Array, Fit
-from mcsim.data.sample import Sample
 from mcsim.errors import InputError, McsimError, RunError, describe
+from mcsim.fitting.sample import Sample
 from mcsim.study.returned import as_fit
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mcsim.data.regression import Regression
-from mcsim.data.style import Body, Style, diagnostic, stacked
+from mcsim.fitting.regression import Regression
+from mcsim.fitting.style import Body, Style, diagnostic, stacked
 from mcsim.report.table import Heading, Line, Table
 from mcsim.report.text import Text, fixed
 

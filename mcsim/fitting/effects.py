@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from estimators.core.fit import Array, Fit, Link
-from mcsim.data.regression import inference
-from mcsim.data.sample import Sample
 from mcsim.errors import InputError
+from mcsim.fitting.regression import inference
+from mcsim.fitting.sample import Sample
 from mcsim.language.formula import Formula
 from mcsim.language.series import SERIES
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.core.fit import Array
-from mcsim.data.names import columns_used, with_labels
 from mcsim.errors import InputError
 from mcsim.files.dataset import Dataset
+from mcsim.fitting.names import columns_used, with_labels
 from mcsim.language.evaluate import condition, evaluate, is_text, number
 from mcsim.language.expression import Expression, arguments, callee, operands
 from mcsim.language.formula import Levels

@@ -62,7 +62,7 @@ def test_a_bad_cell_stops_only_a_fit_that_uses_it(command):
 def test_names_below_a_line_that_looks_like_them_get_a_hint(command):
     Path("d.csv").write_text("Exported,today\ny,x\n1,1\n2,3\n4,4\n")
     start = ("fit", "d.csv", "--method", "ols", "--formula", "y ~ x")
-    assert "line 2: there is no column 'y'. If this line has the names" in command(*start)[2]
+    assert "line 2: there is no column 'x'. If this line has the names" in command(*start)[2]
     assert command(*start, "--header", "2")[0] == 0
 
 

@@ -1,7 +1,6 @@
 """What the user asked to fit: methods with their options, for each formula and outcome."""
 
 import itertools
-import logging
 import re
 import unicodedata
 from collections import Counter
@@ -13,6 +12,8 @@ from estimators.core.errors import suggestion
 from estimators.core.registry import find
 from mcsim.errors import InputError
 from mcsim.language.expression import parse
+from mcsim.notices import notify
+from mcsim.spec.arguments import listed, pairs, split
 from mcsim.spec.reader import scalar
 from mcsim.study.model import Model, bind
 
@@ -22,7 +23,6 @@ _CALL = re.compile(
     r"(?:(?P<label>[^=()]+?)\s*=\s*)?(?P<name>[\w.-]+)\s*(?:\((?P<given>.*)\))?", re.S
 )
 _LONGEST_LABEL = 24
-_PIECE = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|\d[eE]\+|.""", re.S)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def requests(
     for key in shared:
         if lacking := [e["method"] for _, e in entries if key not in find(e["method"]).options]:
             without = ", ".join(dict.fromkeys(lacking))
-            logging.getLogger("mcsim").warning("'%s' does not apply to %s.", key, without)
+            notify(f"'{key}' does not apply to {without}.")
     formulas = [formulas] if isinstance(formulas, str) else list(formulas or [])
     found = []
     for formula, (label, entry) in itertools.product(formulas or [""], entries):
@@ -81,37 +81,6 @@ def requests(
             found.append(Request(label, panel, model))
     panels = [request.panel for request in found]
     return _numbered(sorted(found, key=lambda request: panels.index(request.panel)))
-
-
-def pairs(texts: Iterable[str]) -> dict[str, str]:
-    """KEY=VALUE texts as a mapping."""
-    found = {}
-    for text in texts:
-        key, *_ = split(text, "=") or [""]  # a term may hold a comparison: I(x == 1)=Treated
-        rest = text.strip().removeprefix(key).strip()
-        if not (rest.startswith("=") and (value := rest[1:].strip())):
-            raise InputError(f"expected KEY=VALUE, such as cov=hc1, not '{text}'")
-        if key in found:
-            raise InputError(f"'{key}' is given twice")
-        found[key] = value
-    return found
-
-
-def listed(given: str | Iterable[str]) -> list[str]:
-    """The names in a text or several, each of which may list some with commas."""
-    return [part for text in ([given] if isinstance(given, str) else given) for part in split(text)]
-
-
-def split(text: str, separator: str = ",") -> list[str]:
-    """The parts of `text` between separators that are outside brackets and quotes."""
-    parts, depth = [""], 0
-    for piece in _PIECE.findall(text):
-        depth += (piece in "([{") - (piece in ")]}")
-        if piece == separator and not depth:
-            parts.append("")
-        else:
-            parts[-1] += piece
-    return [part.strip() for part in parts if part.strip()]
 
 
 def _entries(methods: Methods) -> Iterable[tuple[str, dict[str, Any]]]:

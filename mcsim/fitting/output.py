@@ -9,13 +9,29 @@ from typing import Any
 import pandas as pd
 
 from estimators.core.errors import suggestion
-from mcsim.data.exhibit import FORMATS, format_of, written
-from mcsim.data.regression import Regression
-from mcsim.data.style import Style
-from mcsim.data.tables import lay_out
 from mcsim.errors import InputError
+from mcsim.fitting.coefficients import lay_out
+from mcsim.fitting.regression import Regression
+from mcsim.fitting.style import Style
+from mcsim.report.printing import written
 from mcsim.report.records import Records
 from mcsim.store.disk import write_atomically
+
+FORMATS = {
+    ".txt": "text",
+    ".tex": "latex",
+    ".md": "markdown",
+    ".csv": "csv",
+    ".json": "json",
+    ".html": "html",
+    ".pdf": "pdf",
+}
+
+
+def format_of(path: Path) -> str:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"the name must end in one of {', '.join(FORMATS)}", path)
+    return FORMATS[path.suffix.lower()]
 
 
 class Regressions:

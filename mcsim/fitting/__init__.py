@@ -1,0 +1,1 @@
+"""`mcsim fit`: registered estimators on a user's own data."""
