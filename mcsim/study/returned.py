@@ -1,5 +1,7 @@
 """Making a `Fit` of whatever a user's estimator returns."""
 
+import dis
+import inspect
 import math
 from typing import Any
 
@@ -7,21 +9,42 @@ import numpy as np
 
 from estimators.core.errors import FitFailure
 from estimators.core.fit import Fit
+from estimators.libraries.results import Unnamed, read_result
+from mcsim.errors import InputError
 
-_FORMS = "estimates, (estimates, errors), a dict of them by name, a statsmodels result or a Fit"
+BAD_RESULT = "bad result"
+
+_FORMS = "estimates, (estimates, errors), a dict of them by name, a library's result or a Fit"
 
 
 class BadResult(FitFailure):
-    reason = "bad result"
+    """This result cannot be read. The function's next may be."""
+
+    reason = BAD_RESULT
 
 
-def as_fit(result: Any, terms: tuple[str, ...]) -> Fit:
-    """`result` with float arrays. Estimates without names go with the formula's `terms`."""
+class Unreadable(InputError):
+    """No result of this function can ever be read."""
+
+
+def as_fit(result: Any, terms: tuple[str, ...], function: Any = None) -> Fit:
+    """`function`'s result with float arrays. Estimates without names go with the `terms`."""
+    if result is None:
+        if _returns_no_value(function):
+            raise Unreadable(f"the estimator has no `return` statement; return {_FORMS}")
+        raise BadResult(f"the estimator returned nothing; return {_FORMS}")
     try:
-        fit = _from_dict(result) if isinstance(result, dict) else _tidy(_read(result, terms))
+        if isinstance(result, dict) and type(result).__name__ != "OptimizeResult":
+            fit = _from_dict(result)
+        else:
+            fit = _tidy(_read(result, terms), terms)
+    except Unnamed as error:
+        raise BadResult(f"{error}; return a dict to name the estimates") from None
     except (TypeError, ValueError):
-        kind = "nothing" if result is None else f"a {type(result).__name__} that cannot be read"
-        raise BadResult(f"the estimator returned {kind}; return {_FORMS}") from None
+        kind = type(result).__name__
+        raise BadResult(
+            f"the estimator returned a {kind} that cannot be read; return {_FORMS}"
+        ) from None
     if len(fit.params) != (names := len(fit.names or terms)):
         cause = f"the estimator returned {len(fit.params)} estimates for {names} names"
         raise BadResult(f"{cause}; return a dict to name them")
@@ -31,11 +54,16 @@ def as_fit(result: Any, terms: tuple[str, ...]) -> Fit:
 def _read(result: Any, terms: tuple[str, ...]) -> Fit:
     if isinstance(result, Fit):
         return result
-    if hasattr(result, "params") and hasattr(result, "bse"):
-        return _from_statsmodels(result, terms)
-    if result is None or (isinstance(result, tuple) and type(result) is not tuple):
+    if type(result) is tuple and len(result) == 2:
+        return Fit(*result)
+    # A Series has an attribute for each label, and so could pass for a library's result.
+    if isinstance(result, np.ndarray | float | list) or hasattr(result, "iloc"):
+        return Fit(result)
+    if fit := read_result(result, terms):
+        return fit
+    if isinstance(result, tuple) and type(result) is not tuple:
         raise TypeError
-    return Fit(*result) if isinstance(result, tuple) and len(result) == 2 else Fit(result)
+    return Fit(result)
 
 
 def _from_dict(result: dict[Any, Any]) -> Fit:
@@ -49,37 +77,62 @@ def _from_dict(result: dict[Any, Any]) -> Fit:
     return Fit(np.array(params), se, tuple(map(str, result)))
 
 
-def _from_statsmodels(result: Any, terms: tuple[str, ...]) -> Fit:
-    fit = Fit(result.params, result.bse)
-    theirs = list(getattr(getattr(result, "model", None), "exog_names", None) or ())
-    if hasattr(fit.params, "keys"):
-        fit.names = tuple("Intercept" if key == "const" else str(key) for key in fit.params.keys())  # noqa: SIM118
-    elif (
-        "const" in theirs
-        and "Intercept" in terms
-        and theirs.index("const") != terms.index("Intercept")
-    ):
-        raise BadResult("the model's columns are not in the order of X; return a dict to name them")
-    if getattr(result, "use_t", False):
-        fit.df = getattr(result, "df_resid_inference", result.df_resid)
-    converged = getattr(result, "mle_retvals", {}).get("converged", True)
-    fit.converged = bool(converged and getattr(result, "converged", True))
-    return fit
-
-
-def _tidy(fit: Fit) -> Fit:
+def _tidy(fit: Fit, terms: tuple[str, ...]) -> Fit:
+    """Whatever has labels is put in the order of the estimates' names."""
     if fit.names is None and hasattr(fit.params, "keys"):
         fit.names = tuple(fit.params.keys())
     if fit.names is None and np.ndim(fit.params) == 0:
         fit.names = ("estimate",)
     fit.names = None if fit.names is None else tuple(map(str, fit.names))
-    fit.params = np.array(fit.params, float).reshape(-1)
+    names = fit.names or terms
+    fit.params = np.array(_in_order(fit.params, names), float).reshape(-1)
     k = len(fit.params)
     for field, shape in (("se", k), ("variance", k), ("interval", (k, 2))):
         if (value := getattr(fit, field)) is not None:
-            setattr(fit, field, np.array(value, float).reshape(shape))
+            setattr(fit, field, np.array(_in_order(value, names), float).reshape(shape))
+    if hasattr(fit.cov, "columns"):
+        fit.cov = np.array(_in_order(_in_order(fit.cov, names).T, names), float).T
     for field in ("extra", "extra_se"):
         if numbers := getattr(fit, field):
             setattr(fit, field, {str(key): float(value) for key, value in numbers.items()})
     fit.flags, fit.df, fit.level = tuple(map(str, fit.flags)), float(fit.df), float(fit.level)
     return fit
+
+
+def _in_order(values: Any, names: tuple[str, ...]) -> Any:
+    """A Series, dict or DataFrame with its rows in the order of `names`, and NaN for one it lacks.
+
+    Labels that are none of the names, such as 0, 1, 2, say nothing of the order.
+    """
+    if isinstance(values, dict):
+        import pandas as pd
+
+        values = pd.Series(values, dtype=float)
+    if not hasattr(values, "iloc"):
+        return values
+    labels = [str(label) for label in values.index]
+    if "Intercept" in names and "const" not in names:
+        labels = ["Intercept" if label == "const" else label for label in labels]
+    if labels == list(names) or not set(labels) & set(names):
+        return values
+    renamed = len(labels) == len(names) and all(
+        label == name or (label not in names and name not in labels)
+        for label, name in zip(labels, names, strict=True)
+    )  # those that they share are in the same places
+    return values if renamed else values.set_axis(labels).reindex(list(names))
+
+
+def _returns_no_value(function: Any) -> bool:
+    code = getattr(inspect.unwrap(function), "__code__", None)
+    if code is None:
+        return False
+    previous = None
+    for step in dis.get_instructions(code):
+        if step.opname == "RETURN_CONST" and step.argval is not None:
+            return False
+        if step.opname == "RETURN_VALUE":
+            constant = previous is not None and previous.opname == "LOAD_CONST"
+            if step.is_jump_target or not constant or previous.argval is not None:
+                return False
+        previous = step
+    return True
