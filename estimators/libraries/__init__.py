@@ -10,7 +10,10 @@ import importlib.util
 
 from estimators.core.errors import BadArgument, suggestion
 from estimators.core.registry import Method
-from estimators.libraries.listing import DISTRIBUTIONS, LISTED
+
+DISTRIBUTIONS = {"statsmodels": "statsmodels", "sklearn": "scikit-learn", "scipy": "scipy"}
+"""What to install for each library."""
+LISTED: dict[str, Method] = {}
 
 _MODULES = (
     "regression",

@@ -11,10 +11,7 @@ from annotated_types import Ge, Gt, Interval
 from estimators.core.errors import BadArgument, BadData, EmptySample, RankDeficient, Separation
 from estimators.core.fit import Array, Fit
 from estimators.core.registry import Method
-
-DISTRIBUTIONS = {"statsmodels": "statsmodels", "sklearn": "scikit-learn", "scipy": "scipy"}
-"""What to install for each library."""
-LISTED: dict[str, Method] = {}
+from estimators.libraries import LISTED
 
 _NOT_ABOUT_THE_FIT = (
     DeprecationWarning,
