@@ -72,7 +72,7 @@ def external_findings(
     members: dict[Cell, dict[str, dict[str, Array]]] = {}
     for (cell, label), key in origins.items():
         members.setdefault(cell, {})[label] = groups.numbers[key]
-    target = TargetSpec(metrics=request.metrics, null=repr(request.null), p_value=False)
+    target = TargetSpec(metrics=request.metrics, null=_number(request.null), p_value=False)
     target.value = _truth(members, request.truth)
     study = _study(groups, request, grid, list(members), target)
     stored: dict[str, Fits] = {}
@@ -136,7 +136,7 @@ def _truth(members: dict[Cell, dict[str, dict[str, Array]]], source: str) -> str
     if "truth" not in everything[0]:
         return None
     if (value := _constant_truth(everything)) is not None:
-        return repr(value).removesuffix(".0")
+        return _number(value)
     name = source.replace("`", "")
     for cell, own in members.items():
         if (value := _constant_truth(own.values())) is not None:
@@ -161,3 +161,7 @@ def _fits(numbers: dict[str, Array], request: Request, same_truth: bool) -> Fits
     if "lower" in numbers:
         fits.columns["level"] = np.full(fits.count, request.level)
     return fits
+
+
+def _number(value: float) -> str:
+    return repr(value).removesuffix(".0")
