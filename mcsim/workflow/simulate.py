@@ -20,6 +20,7 @@ from mcsim.store.upkeep import archive_earlier_specs, writing
 from mcsim.study.jobs import plan, try_design
 from mcsim.study.study import Study
 from mcsim.workflow.computing import Computation
+from mcsim.workflow.earlier import take_earlier_keys
 from mcsim.workflow.stored import find_stored, publish
 
 _log = logging.getLogger("mcsim")
@@ -44,13 +45,15 @@ def run_study(
     """
     with collecting() as heard, silent(quiet), compiling_shown(), contextlib.closing(sandbox):
         opened = len(heard)
+        earlier = earlier_manifest(out)  # refuses a newer format before anything is written
+        blocks = Blocks(out / FOLDER, study.spec.keys.time_limit)
         with doing("planning"):
             check_metrics(study)
             jobs = plan(study)
+            if earlier and pool is None:
+                take_earlier_keys(study, jobs, earlier, blocks)
             manifest = describe_run(study, jobs)
         manifest.plan_notices, planned = heard[opened:], len(heard)
-        earlier = earlier_manifest(out)  # refuses a newer format before anything is written
-        blocks = Blocks(out / FOLDER, study.spec.keys.time_limit)
         run = Computation(study, jobs, manifest, blocks, shard, pool, quiet)
         run.rehearse(list(recompute))
         _repeat_notices(run, earlier)

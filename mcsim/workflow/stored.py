@@ -21,6 +21,7 @@ def open_stored(out: Path) -> Findings:
         raise InputError("this folder holds only some shards; `mcsim merge` joins them", out)
     with collecting():
         study = stored_study(manifest, out)
+        _keep_known_cells(study, manifest)
         return find_stored(study, manifest, Blocks(out / FOLDER, study.spec.keys.time_limit))
 
 
@@ -45,3 +46,20 @@ def find_stored(study: Study, manifest: Manifest, blocks: Blocks) -> Findings:
 def publish(findings: Findings, out: Path, documents: bool = True) -> None:
     with doing("writing the report"):
         write_report(findings, out, documents=documents)
+
+
+def _keep_known_cells(study: Study, manifest: Manifest) -> None:
+    """An earlier release may have read the spec's grid, or its `only`, otherwise."""
+    planned = {
+        (name, coordinates)
+        for name, experiment in study.experiments.items()
+        if experiment.spec.estimators
+        for coordinates in experiment.by_coordinates
+    }
+    stored = {(e.experiment, tuple(e.coordinates.values())): e for e in manifest.cells}
+    if planned != stored.keys():
+        notify(
+            f"The spec has {len(planned):,} cells as it is read today, and results are stored for "
+            f"{len(planned & stored.keys()):,} of them. `mcsim run` brings the folder up to date."
+        )
+        manifest.cells = [entry for cell, entry in stored.items() if cell in planned]

@@ -9,9 +9,12 @@ import pandas as pd
 import pytest
 
 import mcsim
+from mcsim.spec.load import load_spec
 from mcsim.store.blocks import Blocks
 from mcsim.store.merge import merge_shards
 from mcsim.store.upkeep import writing
+from mcsim.study.study import open_study
+from mcsim.workflow.simulate import run_study
 from tests.mcsim.store.support import as_format_1, files, snapshots, stored
 from tests.mcsim.support import run, write_spec
 
@@ -133,3 +136,27 @@ def test_shards_of_format_1_merge_and_are_left_as_they_are(cli, tmp_path):
         merge_shards([tmp_path / "1", tmp_path / "2"], out)
         assert mcsim.load(out).summary.equals(plain) and len(files(out)) == 1
     assert everything(tmp_path / "2") == before
+
+
+def test_a_spec_is_reported_from_the_results_of_an_earlier_releases_estimators(tmp_path):
+    folder = frozen(1, tmp_path)
+    (source,) = shutil.copytree(folder / "replications/specs", tmp_path / "specs").iterdir()
+    text = (path := source / "spec.yaml").read_text()
+
+    def reported(old, new):
+        path.write_text(text.replace(old, new))
+        return run_study(open_study(load_spec(path)), folder, None, quiet=True, report=False)
+
+    findings = reported("[bias, mad, coverage]", "[bias, mad, coverage, sd]")
+    assert "sd" in {row.metric for row in findings.rows}
+    assert "ols, sls are those of an earlier release" in findings.notices[0]
+    with pytest.raises(mcsim.InputError, match="are not stored"):
+        reported("cov: hc1", "cov: hc3")
+
+
+def test_a_run_opens_though_its_spec_has_other_cells_than_it_had(tmp_path):
+    path = frozen(1, tmp_path) / "replications/manifest.json"
+    path.write_text(path.read_text().replace("n: [8, 50]", "n: [50, 70]"))
+    path.write_text(path.read_text().replace("published: {", "x-published: {"))
+    results = mcsim.load(tmp_path / "run")
+    assert set(results.summary.n) == {50} and "stored for 1 of them" in results.notices[0]
