@@ -11,3 +11,7 @@ from estimators.linear import *  # noqa: F403
 from estimators.linear_probability import *  # noqa: F403
 from estimators.median import *  # noqa: F403
 from estimators.selection import *  # noqa: F403
+from estimators.core.registry import Groups as Groups
+from estimators.duration import *  # noqa: F403
+from estimators.limited import *  # noqa: F403
+from estimators.panel import *  # noqa: F403

@@ -17,6 +17,7 @@ from estimators.covariance.leverage import POWERS, adjusted_by_row
 
 Covariance = Literal["classical", "hc0", "hc1", "hc2", "hc3"]
 CovarianceOrHac = Literal["classical", "hc0", "hc1", "hc2", "hc3", "hac"]
+WithoutLeverage = Literal["classical", "hc0", "hc1", "hac"]
 Lags = Annotated[int, Ge(0)] | None
 
 

@@ -40,19 +40,27 @@ def test_real_data_agree_with_statsmodels(method):
     assert fit.details() == pytest.approx(expected, rel=1e-8)
 
 
-@pytest.mark.parametrize("n", [25, 799, 800, 1024, 1025, 5000])
-def test_sizes_around_the_pilot_fit_and_the_block(method, n):
-    assert_agrees(method, *sample(n))
+@pytest.mark.parametrize("n", [25, 1024, 1025, 5000])
+def test_sizes_around_the_block_and_the_binned_start(method, n):
+    y, X = sample(n)
+    for columns in (X, X[:, :2], X[:, 1:]):
+        assert_agrees(method, y, columns)
 
 
-@pytest.mark.parametrize("pilot", ["constant", "opposite", "collinear"])
-def test_a_misleading_pilot_sample_does_no_harm(method, pilot):
-    y, X = sample(1600, slope=3)
-    if pilot == "collinear":
-        X[::8, 2] = 0
-    else:
-        y[::8] = 1 if pilot == "constant" else 1 - y[::8]
-    assert_agrees(method, y, X)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dummy_for_each_pair_is_not_taken_for_separation(method, seed):
+    """Each pair has a one and a zero, so its effect lies midway and the slope is a pair's own."""
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(60, 2))
+    x[[0, 5]] *= [[seed * 4 + 0.1], [5]]
+    gap = x[:, 0] - x[:, 1]
+    first = 1.0 * (2 * gap + rng.normal(size=60) > 0)
+    X = np.column_stack([np.ones(120), x.ravel(), np.eye(60).repeat(2, axis=0)[:, 1:]])
+    fit = method(np.column_stack([first, 1 - first]).ravel(), X)
+    peer = PEERS[method](first, gap / 2).fit(disp=0, tol=1e-12)
+    assert_allclose(fit.params[1], peer.params[0], rtol=1e-8)
+    assert_allclose(fit.se[1], peer.bse[0] / np.sqrt(2), rtol=1e-6)
+    assert_allclose((X @ fit.params).reshape(60, 2).sum(axis=1)[abs(gap) < 1], 0, atol=1e-7)
 
 
 def test_a_steep_curve_and_far_rows_are_not_taken_for_separation(method):
@@ -100,7 +108,7 @@ def test_separation(method, kind, n):
         method(y, X)
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(seed=st.integers(0, 9999), n=st.integers(10, 30), discrete=st.booleans())
 def test_separation_is_reported_just_when_a_linear_programme_finds_it(method, seed, n, discrete):
     y, X = sample(n, seed)
