@@ -130,7 +130,10 @@ def test_liml_agrees_with_linearmodels(wages, fuller, weighted):
 def test_gmm_agrees_with_linearmodels(wages, steps):
     ours, theirs, data = wages
     for options, kind, settings, debiased in kinds(data):
-        fit, model = gmm(**ours, steps=steps, **options), IVGMM(*theirs, weight_type=kind, **settings)
+        fit, model = (
+            gmm(**ours, steps=steps, **options),
+            IVGMM(*theirs, weight_type=kind, **settings),
+        )
         peer = model.fit(iter_limit=steps, tol=0, cov_type=kind, debiased=debiased, **settings)
         assert_allclose(fit.params, peer.params, rtol=1e-8)
         assert_allclose(fit.se, peer.std_errors, rtol=1e-6)
