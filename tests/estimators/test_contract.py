@@ -28,12 +28,17 @@ def arguments(name, columns=3):
         "index": 0.5 + 0.2 * index,
         "mean": index**2,
         "variance": np.ones(n),
+        "unit": np.arange(n) // 5,
     }
     if name.startswith("truncated") or name == "heckman":
         offered["y"] = index + rng.normal(size=n)
         offered["X"] = X if name == "truncated_probit" else X[:, :2]
     if name == "heckman":
         offered["y"][~chosen] = np.nan
+    if name == "weibull_ph":
+        offered["y"] = rng.exponential(np.exp(index))
+    if name == "arellano_bond":
+        offered["X"] = np.column_stack([np.roll(offered["y"], 1), X[:, 1:]])
     required = [key for key, option in method.options.items() if option.default is REQUIRED]
     rows = chosen if name.startswith("truncated") else slice(None)
     given = {key: offered[key][rows] for key in (*method.inputs, *required) if key in offered}

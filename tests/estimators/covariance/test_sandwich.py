@@ -12,6 +12,7 @@ from estimators.core.errors import BadArgument, EmptySample
 from estimators.covariance.clusters import NEGATIVE
 from estimators.covariance.leverage import ALONE
 
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning:statsmodels")
 LIKELIHOODS = {probit: sm.Probit, logit: sm.Logit, poisson: sm.Poisson}
 
 

@@ -39,9 +39,11 @@ def written_out(data, order=1, nearest=0, depth=9, collapse=False):
     changes = levels.apply(lambda column: column - lagged(column, 1)).dropna()
     county, year = (changes.index.get_level_values(j).to_numpy() for j in range(2))
     columns = [] if nearest else [changes[order + 1].to_numpy()]
-    series = [(data.y, 2)]
+    complete = pd.Series(data.index.isin(levels.index), data.index)
+    seen = pd.concat([lagged(complete, -j) for j in range(order + 1)], axis=1).eq(True).any(axis=1)
+    series = [(data.y.where(seen), 2)]  # a lone value before a gap is in no complete row
     if nearest:
-        series.append((data.x.where(data.index.isin(levels.index)), nearest))
+        series.append((data.x.where(complete), nearest))
     for values, first in series:
         for lag in range(first, first + depth):
             z = lagged(values, lag).reindex(changes.index).fillna(0).to_numpy()
@@ -63,8 +65,6 @@ def written_out(data, order=1, nearest=0, depth=9, collapse=False):
     ],
 )
 def test_real_data_agree_with_linearmodels_gmm(counties, steps, ours, plain):
-    if "order" in ours:  # a row that a gap leaves without its lags is no instrument either
-        counties = counties[counties.groupby("county").y.transform("size") == 7]
     y, X, Z, H, index = written_out(counties, **plain)
     county = index.get_level_values(0).to_numpy()
     model = IVGMM(y, None, X, Z, weight_type="clustered", clusters=county)
