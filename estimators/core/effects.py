@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.core.batch import Failures, fail
 from estimators.core.demeaning import MAX_STEPS, demean
-from estimators.core.errors import BadArgument, NoConvergence, RankDeficient
+from estimators.core.errors import BadArgument, EmptySample, NoConvergence, RankDeficient
 from estimators.core.fit import Array
 from estimators.core.groups import Grouping, components, groupings
 from estimators.core.jit import kernel
@@ -76,10 +76,12 @@ def effects_of(absorb: Array) -> Effects:
 
 def slopes(X: Array, terms: tuple[str, ...]) -> tuple[Array, tuple[str, ...]]:
     """X (B, n, k) without the constant, which any effects contain, and the remaining names."""
+    if X.shape[1] < 2:
+        raise EmptySample(f"too few rows ({X.shape[1]}) for fixed effects")
     terms = terms or tuple(f"x{j + 1}" for j in range(X.shape[2]))
     kept = [j for j, term in enumerate(terms) if term not in _CONSTANTS or (X[:, :, j] != 1).any()]
     if not kept:
-        raise BadArgument("'absorb' takes in the constant, and leaves nothing to estimate")
+        raise BadArgument("the fixed effects take in the constant, and leave nothing to estimate")
     return X.mT.take(kept, axis=1).mT, tuple(terms[j] for j in kept)
 
 

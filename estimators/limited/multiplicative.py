@@ -8,7 +8,7 @@ import numpy as np
 from estimators.core.batch import Batch, BatchFit, Failures, fail
 from estimators.core.demeaning import demean
 from estimators.core.effects import Effects, effects_of, require_variation, slopes
-from estimators.core.errors import EmptySample, NoConvergence, Separation
+from estimators.core.errors import NoConvergence, Separation
 from estimators.core.fit import Array
 from estimators.core.groups import restricted
 from estimators.core.jit import kernel, lean_kernel
@@ -45,8 +45,6 @@ def with_effects(
     A level whose outcomes are all zero has an effect of -∞, and says nothing about b. Its rows are
     left out.
     """
-    if not y.shape[1]:
-        raise EmptySample("there are no rows")
     params, names, mean, kept, influence, failures = batch.once(
         _solve, y, X, absorb, offset, *terms
     )

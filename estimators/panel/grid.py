@@ -48,8 +48,6 @@ class Grid(NamedTuple):
 
 def grid_of(unit: Array, time: Array | None) -> Grid:
     """The grid of one sample. Periods are the distinct `time`s, or else a unit's rows in order."""
-    if not len(unit):
-        raise EmptySample("there are no rows")
     (units,), (count,) = grouping(unit[None])
     if time is None:
         order, sizes = np.argsort(units, kind="stable"), np.bincount(units)
