@@ -10,12 +10,13 @@ from mcsim.comparison.vocabulary import Vocabulary, folded
 from mcsim.errors import InputError
 
 CARRIED = ("table", "panel")
+_NOTES = ("note", "notes", "remark", "remarks", "comment", "comments")
 
 
 @dataclass
 class Margins:
     """`stubs` has the columns of row labels by position, each with its key if that is known, and
-    `columns` the labels above each column of values.
+    `columns` the labels above each column of values. `notes` is the position of a column of notes.
     """
 
     words: Vocabulary
@@ -24,6 +25,7 @@ class Margins:
     taken: list[str]
     stubs: dict[int, str | None] = field(default_factory=dict)
     columns: dict[int, list[Label]] = field(default_factory=dict)
+    notes: int | None = None
 
     @classmethod
     def of(
@@ -38,7 +40,9 @@ class Margins:
             cells = [line.cells[j] for line in body if not is_gap(line.cells[j])]
             if not cells:
                 continue
-            if margins.columns or not margins._takes_stub(j, above, cells, body[0].number):
+            if above and folded(above[-1]) in _NOTES and not words.key(above[-1]):
+                margins.notes = j
+            elif not margins._takes_stub(j, above, cells, body[0].number):
                 margins.columns[j] = []
         return margins
 
@@ -65,6 +69,8 @@ class Margins:
             self.stubs[j] = folded(heading)
             return True
         own = _keys(heading, self.words)
+        if self.columns and (not own or self.words.meanings(heading)):
+            return False  # to the right of values, only a key's name opens a column of labels
         has_values = self.words.meanings(heading) and any(map(read_cell, cells))
         if not has_values and not holds_values(cells):
             self.stubs[j] = own[0] if own else None

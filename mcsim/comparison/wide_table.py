@@ -84,6 +84,7 @@ def _row_values(
             {key: shown(value) for key, value in facts.items()},
             {key: value for key, value in facts.items() if key in words.keys},
             cell,
+            note="" if margins.notes is None else line.cells[margins.notes],
             scale=next((label.scale for label in reversed(labels) if label.scale), None),
             bracket=next((label.bracket for label in labels if label.bracket), None),
             unknown=next((own.text for own in panels if own.unknown and not own.facts), ""),

@@ -8,11 +8,12 @@ import pandas as pd
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
 from mcsim.fitting.regression import Regression
-from mcsim.fitting.style import Body, Style, diagnostic, goes_by, stacked
+from mcsim.fitting.style import Body, Style, diagnostic, goes_by, p_value, stacked
 from mcsim.fitting.supplements import means_tables, sensitivity_tables
 from mcsim.report.table import Entry, Heading, Table
 from mcsim.report.text import Text, fixed
 
+_LONGEST_DETAIL = 24
 _STARS = "* p < 0.1, ** p < 0.05, *** p < 0.01."
 
 Numbers = Callable[[Regression], pd.DataFrame]
@@ -37,6 +38,8 @@ def lay_out(fits: list[Regression], style: Style) -> list[Table]:
         table.title = (
             "Marginal effects at the means" if style.at_means else "Average marginal effects"
         )
+        if len({one.label for one in having}) == 1 < len({one.label for one in fits}):
+            table.title += f" by {having[0].label}"
         kind = (
             "A factor or 0/1 variable steps from its base level; any other is differentiated."
             if style.by_variable
@@ -55,31 +58,57 @@ def _table(fits: list[Regression], style: Style, numbers: Numbers, diagnostics: 
     for panel in dict.fromkeys(one.panel for one in fits):
         own = {one.label: one for one in fits if one.panel == panel}
         across = [own.get(label) for label in labels]
-        body += [Heading(style.label(panel))] * bool(panel)
+        if panel:
+            body.append(Heading(style.label(panel)))
         if len(labels) == 1:
             body += _in_full(numbers(own[labels[0]]), style)
         else:
             body += _side_by_side([one and numbers(one) for one in across], style)
-        body += _diagnostics(across, style) if diagnostics else []
-    notes = [_STARS] if style.star else []
+        if diagnostics:
+            body += _diagnostics(across, style)
     if len(labels) == 1:
-        ratio = "t" if all(one.fit and math.isfinite(one.fit.df) for one in fits) else "z"
-        level = f"{100 * fits[0].level:g}%"
-        columns = ["Estimate", "Std. error", ratio, "p-value", f"Lower {level}", f"Upper {level}"]
-        header: list[list[tuple[Text, int]]] = [[(text, 1) for text in ("", *columns)]]
-        notes = [fits[0].sample.model.method.summary] * diagnostics + notes
+        table = _without_empty_columns(_full_header(fits), body)
+        notes = [fits[0].sample.model.method.summary] if diagnostics else []
     else:
-        header = [[(text, 1) for text in ("", *labels)]]
-        notes.insert(0, "Standard errors are in parentheses.")
-        bare = [
-            one for one in fits if one.fit and one.fit.se is None and one.fit.interval is not None
-        ]
-        if bare and diagnostics:
-            notes.insert(1, f"{100 * bare[0].level:g}% confidence limits are in brackets.")
-        outcomes = {one.label: style.label(one.outcome) for one in fits if not one.panel}
-        if len(set(outcomes.values())) > 1:
-            header.insert(0, [("", 1), *((outcomes.get(label, ""), 1) for label in labels)])
-    return Table(header, body, note=" ".join(filter(None, notes)), thin=False)
+        table = Table(_side_header(fits, labels, style), body, thin=False)
+        notes = _bracket_notes([numbers(one) for one in fits], fits[0].level)
+    if style.star:
+        notes.append(_STARS)
+    table.note = " ".join(filter(None, notes))
+    return table
+
+
+def _full_header(fits: list[Regression]) -> list[str]:
+    ratio = "t" if all(one.fit and math.isfinite(one.fit.df) for one in fits) else "z"
+    level = f"{100 * fits[0].level:g}%"
+    return ["", "Estimate", "Std. error", ratio, "p-value", f"Lower {level}", f"Upper {level}"]
+
+
+def _without_empty_columns(header: list[str], body: Body) -> Table:
+    """A test, or a method without errors, fills only the first columns."""
+    lines = [line for line in body if not isinstance(line, Heading)]
+    used = [j for j in range(len(header)) if j < 2 or any(line[j] for line in lines)]
+    kept: Body = [line if isinstance(line, Heading) else [line[j] for j in used] for line in body]
+    return Table([[(header[j], 1) for j in used]], kept, thin=False)
+
+
+def _side_header(
+    fits: list[Regression], labels: list[str], style: Style
+) -> list[list[tuple[Text, int]]]:
+    header: list[list[tuple[Text, int]]] = [[(text, 1) for text in ("", *labels)]]
+    outcomes = {one.label: style.label(one.outcome) for one in fits if not one.panel}
+    if len(set(outcomes.values())) > 1:
+        header.insert(0, [("", 1), *((outcomes.get(label, ""), 1) for label in labels)])
+    return header
+
+
+def _bracket_notes(tables: list[pd.DataFrame], level: float) -> list[str]:
+    rows, notes = pd.concat(tables), []
+    if rows["se"].notna().any():
+        notes.append("Standard errors are in parentheses.")
+    if (rows["lower"].notna() & rows["statistic"].isna()).any():
+        notes.append(f"{100 * level:g}% confidence limits are in brackets.")
+    return notes
 
 
 def _in_full(table: pd.DataFrame, style: Style) -> Body:
@@ -87,11 +116,10 @@ def _in_full(table: pd.DataFrame, style: Style) -> Body:
     for term in style.shown(table.index):
         row = table.loc[term]
         spell = style.numbers([row.estimate], [row.se])
-        p_value = "<0.001" if row.p_value < 0.0005 else fixed(row.p_value, 3)
-        tests = [fixed(row.statistic, 2), p_value] if math.isfinite(row.statistic) else ["", ""]
-        value = _entry(row, spell, style)
-        limits = spell(row.lower), spell(row.upper)
-        body.append([style.label(term), value, spell(row.se), *tests, *limits])
+        ratio = fixed(row.statistic, 2) if math.isfinite(row.statistic) else ""
+        test = p_value(row.p_value) if math.isfinite(row.p_value) else ""
+        value, limits = _entry(row, spell, style), (spell(row.lower), spell(row.upper))
+        body.append([style.label(term), value, spell(row.se), ratio, test, *limits])
     return body
 
 
@@ -103,15 +131,21 @@ def _side_by_side(tables: list[pd.DataFrame | None], style: Style) -> Body:
         spell = style.numbers([row.estimate for row in present], [row.se for row in present])
         values = ["" if row is None else _entry(row, spell, style) for row in rows]
         body.append([style.label(term), *values])
-        if any(errors := ["" if row is None else _error(row, spell) for row in rows]):
-            body.append(["", *errors])
+        errors = ["" if row is None else _error(row, spell) for row in rows]
+        limits = ["" if row is None else _own_limits(row, spell) for row in rows]
+        body += [["", *texts] for texts in (errors, limits) if any(texts)]
     return body
 
 
 def _error(row: pd.Series, spell: Callable[[float], str]) -> str:
-    if math.isfinite(row.se):
-        return f"({spell(row.se)})"
-    return f"[{spell(row.lower)}, {spell(row.upper)}]" if math.isfinite(row.lower) else ""
+    return f"({spell(row.se)})" if math.isfinite(row.se) else ""
+
+
+def _own_limits(row: pd.Series, spell: Callable[[float], str]) -> str:
+    """An interval that does not follow from the error, as a bootstrap's does not."""
+    if math.isfinite(row.lower) and math.isnan(row.statistic) and row.se != 0:
+        return f"[{spell(row.lower)}, {spell(row.upper)}]"
+    return ""
 
 
 def _diagnostics(fits: list[Regression | None], style: Style) -> Body:
@@ -127,6 +161,8 @@ def _diagnostics(fits: list[Regression | None], style: Style) -> Body:
         values = [own.get(name, "") for own in found]
         whole = all(isinstance(value, str) or value % 1 == 0 for value in values)
         texts = [diagnostic(value, style, whole) for value in values]
+        if name.endswith("p_value"):
+            texts = [text and p_value(float(v)) for text, v in zip(texts, values, strict=True)]
         errors = [
             one.fit.extra_se.get(name, math.nan) if one and one.fit else math.nan for one in fits
         ]
@@ -140,7 +176,11 @@ def _diagnostics(fits: list[Regression | None], style: Style) -> Body:
 
 def _details(one: Regression, long: bool) -> dict[str, float | str]:
     """The details that fit a cell, or the `long` ones, which go in the note."""
-    return {k: v for k, v in one.details.items() if (isinstance(v, str) and len(v) > 16) == long}
+    return {
+        k: v
+        for k, v in one.details.items()
+        if (isinstance(v, str) and len(v) > _LONGEST_DETAIL) == long
+    }
 
 
 def _entry(row: pd.Series, spell: Callable[[float], str], style: Style) -> Entry:

@@ -1,6 +1,5 @@
 """Fitting registered estimators to a user's data."""
 
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
@@ -15,12 +14,12 @@ from mcsim.fitting.request import Methods, requests
 from mcsim.fitting.sample import select
 from mcsim.fitting.sensitivity import missing_table
 from mcsim.fitting.style import Style
+from mcsim.notices import collecting, notify
 from mcsim.spec.arguments import listed
 from mcsim.study.loading import load_plugins
 
-log = logging.getLogger(__name__)
 
-
+@collecting()
 def fit(
     data: Source,
     method: Methods,
@@ -48,7 +47,7 @@ def fit(
     """Fit each method to each formula. `docs/data.md` describes the arguments.
 
     Args:
-        data: A CSV, Stata, Excel or Parquet file, or a DataFrame.
+        data: A data file, or a DataFrame.
         method: "ols", "Robust=ols(cov=hc1)", a list of such, or a spec's `estimators` as a dict.
         formula: One or several; `a + b ~ x` has two outcomes.
         options, more_options: Given to every method that has them.
@@ -98,7 +97,7 @@ def fit(
         tuple(listed(terms)),
         digits,
         labels or {},
-        "*" * stars,
+        "*" if stars else "",
         effects == "means",
         by_variable,
     )
@@ -126,7 +125,7 @@ def _announce_dropped(fits: list[Regression]) -> None:
             who.setdefault(one.sample.losses, []).append(one.name)
     for text, names in who.items():
         subject = "Dropped" if len(names) == len(fits) else f"{', '.join(names)}: dropped"
-        log.warning("%s %s.", subject, text)
+        notify(f"{subject} {text}.")
 
 
 def _announce_trouble(fits: list[Regression], effects: bool) -> None:
@@ -137,10 +136,8 @@ def _announce_trouble(fits: list[Regression], effects: bool) -> None:
         raise kind(cause) from failed[0].failure
     for one in fits:
         if one.fit is None:
-            log.warning("%s failed: %s", one.name, one.failure)
+            notify(f"{one.name} failed: {one.failure}")
         elif not one.fit.converged:
-            log.warning("%s did not converge.", one.name)
+            notify(f"{one.name} did not converge.")
         elif effects and one.effects is None:
-            log.warning(
-                "%s has no marginal effects: its estimates give no response curve.", one.name
-            )
+            notify(f"{one.name} has no marginal effects: its estimates give no response curve.")

@@ -97,6 +97,10 @@ def _entries(methods: Methods) -> Iterable[tuple[str, dict[str, Any]]]:
 
 def _typed(value: Any, kind: str, key: str) -> Any:
     """An option typed as text, as the number, truth value or list that it spells."""
+    if kind == "groups" and isinstance(value, str) and len(split(value)) > 1:
+        value = split(value)
+    if kind == "groups" and isinstance(value, list | tuple) and _are_names(value):
+        return [_typed(name, "column", key) for name in value]
     if kind != "value" and not isinstance(value, str | int | float | None):
         raise InputError(f"'{key}' takes a column's name or an expression, not the values")
     if not isinstance(value, str):
@@ -109,6 +113,10 @@ def _typed(value: Any, kind: str, key: str) -> Any:
     if re.fullmatch(r"\[.*\]", value, re.S):
         return [_typed(part, kind, key) for part in split(value[1:-1])]
     return scalar(value)
+
+
+def _are_names(values: Sequence[Any]) -> bool:
+    return all(isinstance(value, str) for value in values) and len(set(values)) == len(values)
 
 
 def _composed(text: str) -> str:

@@ -16,6 +16,7 @@ from mcsim.language.expression import Expression, arguments, callee, operands
 from mcsim.language.formula import Levels
 from mcsim.language.scope import Scope
 from mcsim.language.series import lag
+from mcsim.notices import notify
 from mcsim.study.model import Model
 
 Part = tuple[Expression, ast.expr]
@@ -85,12 +86,24 @@ def select(model: Model, data: Dataset) -> Sample:
         example = f"I({y.text} == '{max(scope.spread(words))}')"
         cause = f"the outcome {y.text} is text. Say which value counts as 1, as in {example}"
         raise InputError(cause, data.path)
+    _warn_of_gaps(sample)
     sample.levels = _levels(sample, scope)
     sample.arrays, sample.terms = model.arrays(scope, sample.levels)
     if absent is not None:
         values = sample.arrays["y"]
         sample.arrays["y"] = np.where(absent | ~np.isfinite(values), np.nan, values)
     return sample
+
+
+def _warn_of_gaps(sample: Sample) -> None:
+    """HAC errors take neighbouring rows for neighbouring periods."""
+    gaps = np.flatnonzero(np.diff(sample.rows) > 1)
+    if sample.model.options.get("cov") == "hac" and len(gaps):
+        line = sample.data.line(sample.rows[gaps[0]] + 1)
+        notify(
+            f"Rows within the series are dropped, the first on line {line}. "
+            "The HAC errors take the rows that are left as consecutive."
+        )
 
 
 def _refuse_bare_words(subset: Expression, data: Dataset) -> None:
@@ -105,17 +118,18 @@ def _refuse_bare_words(subset: Expression, data: Dataset) -> None:
 
 def _drop_missing(sample: Sample, parts: list[Part]) -> None:
     for expression, tree in parts:
+        calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
+        handled = any(callee(call) == "is_missing" for call in calls)
         for name, gaps in _needs(sample, expression, tree):
+            if handled:
+                continue  # the expression says what a missing value comes to
             sample.drop(gaps[sample.rows], f"with {name} missing")
             if name not in sample.lags and sample.data[name].dtype != object:
                 sample.drop(np.isinf(sample.data[name][sample.rows]), f"with {name} infinite")
 
 
 def _needs(sample: Sample, expression: Expression, node: ast.AST) -> Iterator[tuple[str, Array]]:
-    """The columns and lags that `node` reads in its own row, and where each is missing.
-
-    Missing values are tracked apart from the values, as a comparison would turn them into 0.
-    """
+    """The columns and lags that `node` reads in its own row, and where each is missing."""
     if isinstance(node, ast.Name):
         for name in columns_used(sample.data, [node.id]):
             yield name, sample.data.missing(name)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from mcsim.language.formula import bare_term
 from mcsim.report.table import Heading, Line
-from mcsim.report.text import Text
+from mcsim.report.text import Text, fixed
 
 _WORDS = {
     "pseudo r squared": "pseudo-R²",
@@ -16,6 +16,12 @@ _WORDS = {
     "p value": "p-value",
     "wald": "Wald",
     "f": "F",
+    "j": "J",
+    "kappa": "κ",
+    "ar1": "AR(1)",
+    "ar2": "AR(2)",
+    "sargan": "Sargan",
+    "hansen": "Hansen",
 }
 
 Body = list[Line | Heading]
@@ -34,7 +40,7 @@ class Style(NamedTuple):
 
     def shown(self, names: Iterable[str]) -> list[str]:
         """Those of `names` to print. A factor's name stands for all its levels."""
-        names = list(dict.fromkeys(names))
+        names = sorted(dict.fromkeys(names), key=lambda name: name != "Intercept")
         chosen = (name for term in self.terms for name in names if goes_by(name, term))
         return list(dict.fromkeys(chosen)) if self.terms else names
 
@@ -73,6 +79,10 @@ def diagnostic(value: Any, style: Style, whole: bool = True) -> str:
     if whole and float(value).is_integer():
         return f"{value:,.0f}"
     return style.numbers([value])(value)
+
+
+def p_value(value: float) -> str:
+    return "<0.001" if value < 0.0005 else fixed(value, 3)
 
 
 def stacked(stubs: list[Text], values: list[Any], errors: list[str]) -> Body:

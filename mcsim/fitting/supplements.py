@@ -74,10 +74,12 @@ def _sensitivity(one: Regression, style: Style) -> Table:
         f"{style.label(name)} {_level(low)} and {_level(high)} ({count:,} missing)"
         for name, low, high, count in runs.covariates.itertuples()
     )
-    fraction = f" The runs are {len(runs.params)} of the {2 ** len(names):,} patterns."
+    fraction = ""
+    if len(runs.params) < 2 ** len(names):
+        fraction = f" The runs are {len(runs.params)} of the {2 ** len(names):,} patterns."
     note = (
         "Missing values are set low (L) or high (H), "
-        f"in this order: {levels}.{fraction * (len(runs.params) < 2 ** len(names))} "
+        f"in this order: {levels}.{fraction} "
         f"Standard errors are in parentheses. The sample size is {runs.nobs:,}."
     )
     header: list[tuple[Text, int]] = [

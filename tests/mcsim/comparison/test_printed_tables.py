@@ -78,6 +78,8 @@ FORMS = {
     "columns of errors": "n,Method,Bias,(s.e.),Coverage,MCSE\n50,OLS,-0.012,(0.1),0.940,0.1\n"
     "50,two_step,0.130,(0.1),0.881,0.1\n1000,OLS,0.001,(0.1),0.951,0.1\n"
     "1000,two_step,0.020,(0.1),0.949,0.1\n",
+    "labels at the right": "Bias,Coverage,n,Method,Remarks\n-0.012,0.940,50,OLS,checked\n"
+    "0.130,0.881,50,two_step,\n0.001,0.951,1000,OLS,\n0.020,0.949,1000,two_step,\n",
     "long": "N,Method,Measure,Value\n"
     + "".join(f"{n},{e.upper()},{m.title()},{v}*\n" for (n, e, m), v in EXPECTED.items()),
 }
