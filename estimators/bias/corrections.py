@@ -17,7 +17,7 @@ from estimators.bias.weights import Correction, closed_form_weights, fitted_exac
 from estimators.core.errors import BadData
 from estimators.core.fit import Array, Fit
 from estimators.core.registry import estimator
-from estimators.linear.covariance import sandwich
+from estimators.covariance.sandwich import sandwich
 
 Robust = Literal["hc0", "hc1", "hc2", "hc3"]
 Resamples = Annotated[int, Ge(1)]

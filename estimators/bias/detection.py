@@ -11,7 +11,7 @@ from estimators.core.errors import BadArgument, EmptySample, FitFailure, suggest
 from estimators.core.fit import Array, Fit, Link
 from estimators.core.linalg import basis
 from estimators.core.registry import estimator
-from estimators.linear.covariance import sandwich
+from estimators.covariance.sandwich import sandwich
 
 Terms = str | list[str] | None
 

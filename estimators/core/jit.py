@@ -64,7 +64,14 @@ def _compile(function: Function, **options: Any) -> Function:
     if cache := getattr(compiled, "_cache", None):
         cache.load_overload = _forgiving(functools.partial(_load, cache), cache)
         cache.save_overload = _forgiving(cache.save_overload, cache)
+    if resolve := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = functools.partial(_for_any_value, resolve)
     return cast(Function, compiled)
+
+
+def _for_any_value(resolve: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
+    """numba would compile a callee anew for each constant that a kernel passes it, such as 0."""
+    return resolve(tuple(map(numba.types.unliteral, arguments)), keywords)
 
 
 def _load(cache: Any, signature: Any, context: Any) -> Any:

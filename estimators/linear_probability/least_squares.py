@@ -10,7 +10,7 @@ from estimators.core.errors import BadData, EmptySample
 from estimators.core.fit import Array, Fit
 from estimators.core.linalg import basis
 from estimators.core.registry import estimator
-from estimators.linear.covariance import Covariance, sandwich
+from estimators.covariance.sandwich import Covariance, sandwich
 from estimators.linear.least_squares import r_squared
 from estimators.linear_probability.coding import coding_of
 from estimators.linear_probability.interpretation import Individuals, Ratios, interpret

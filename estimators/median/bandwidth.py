@@ -8,9 +8,13 @@ from annotated_types import MinLen
 
 from estimators.core.errors import BadArgument
 from estimators.core.fit import Array, Fit
+from estimators.core.jit import kernel, scalar
+from estimators.core.linalg import combine, dot
 from estimators.median.cross_validation import cross_validate
-from estimators.median.losses import Loss
-from estimators.median.problem import Minima, Positive, Problem
+from estimators.median.losses import Loss, evaluate
+from estimators.median.options import Positive
+from estimators.median.problem import Minima, Problem
+from estimators.median.surface import Surface
 
 Grid = Annotated[list[Positive], MinLen(2)]
 Limits = tuple[Positive, Positive]
@@ -33,7 +37,8 @@ class Choice(NamedTuple):
             "loss": float(values[0]) / problem.n,
         }
         fit = problem.fit(thetas[0], extra, problem.on_bound(thetas[0]))
-        fit.flags += ("bandwidth on a bound",) if self.on_bound else ()
+        if self.on_bound:
+            fit.flags += ("bandwidth on a bound",)
         return fit
 
 
@@ -73,16 +78,9 @@ def plug_in(problem: Problem, loss: Loss, h: float, theta: Array) -> float:
     itself where λ is undefined.
     """
     s = problem.unit * (h / problem.unit) ** 0.1
-    gradients, hessian = problem.derivatives(loss, h, theta)
-    pull = problem.derivatives(loss, s, theta)[0].sum(axis=1)
-    with np.errstate(all="ignore"):
-        try:
-            inverse = np.linalg.inv(hessian * problem.size @ problem.axes)
-        except np.linalg.LinAlgError:
-            return h
-        spread, bias = inverse @ gradients, inverse @ pull / (s * s - h * h)
-        updated = float((h * np.vdot(spread, spread) / (4 * bias @ bias)) ** 0.2)
-    return updated if math.isfinite(updated) else h
+    ratio = _variance_over_bias(problem.surface, loss, h, s, theta, problem.size, problem.axes)
+    updated = (h * ratio * (s * s - h * h) ** 2 / 4) ** 0.2
+    return updated if math.isfinite(updated) and s != h else h
 
 
 def _iterate_plug_in(
@@ -96,3 +94,50 @@ def _iterate_plug_in(
     for _ in range(_UPDATES):
         h = min(max(plug_in(problem, loss, h, problem.minimise(loss, h).thetas[0]), low), high)
     return h, h in (low, high)
+
+
+@kernel
+def _variance_over_bias(
+    surface: Surface, loss: Loss, h: float, s: float, theta: Array, size: Array, axes: Array
+) -> float:
+    """Σ ‖M⁻¹gᵢ‖² at h over ‖M⁻¹ Σ gᵢ‖² at s, where M is the Hessian at h along the `axes`."""
+    A, weights, p = surface.A, surface.weights, len(theta)
+    pull, H, work = np.empty(p), np.empty((p, p)), np.empty((4, len(weights)))
+    evaluate(A, weights, loss, s, theta, pull, H, work)
+    evaluate(A, weights, loss, h, theta, np.empty(p), H, work)
+    M = np.zeros((p, p))
+    for j in range(p):
+        for m in range(p):
+            for r in range(p):
+                M[j, m] += H[j, r] * size[r] * axes[r, m]
+    inverse, along, variance, bias = _inverse(M), work[0], 0.0, 0.0
+    for j in range(p):
+        combine(A[:p], inverse[j], 0, along)
+        for i in range(len(weights)):
+            variance += (along[i] * work[2, i]) ** 2
+        bias += dot(inverse[j], pull) ** 2
+    return variance / bias
+
+
+@scalar
+def _inverse(M: Array) -> Array:
+    """Gauss-Jordan elimination with row exchanges, which spoils M. Not finite if M is singular."""
+    p = len(M)
+    inverse = np.zeros((p, p))
+    for j in range(p):
+        inverse[j, j] = 1.0
+    for j in range(p):
+        pivot = j
+        for r in range(j + 1, p):
+            if abs(M[r, j]) > abs(M[pivot, j]):
+                pivot = r
+        scale = 1.0 / M[pivot, j]
+        for matrix in (M, inverse):
+            for m in range(p):
+                matrix[pivot, m], matrix[j, m] = matrix[j, m], scale * matrix[pivot, m]
+        for r in range(p):
+            factor = 0.0 if r == j else M[r, j]
+            for m in range(p):
+                M[r, m] -= factor * M[j, m]
+                inverse[r, m] -= factor * inverse[j, m]
+    return inverse

@@ -2,19 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Annotated, NamedTuple
 
 import numpy as np
-from annotated_types import Ge, Gt, Lt
 
 from estimators.core.errors import BadArgument
 from estimators.core.fit import Array, Fit
 from estimators.core.linalg import cholesky
 from estimators.median.losses import Loss
+from estimators.median.options import Subsampling
 from estimators.median.problem import Minima, Problem
 
-Level = Annotated[float, Gt(0), Lt(1)]
-Subsamples = Annotated[int, Ge(20)]
 Parts = Sequence[tuple[float, Minima]]
 """An estimate as a weighted sum Σ w θ of minimisers of one loss at several bandwidths."""
 
@@ -22,15 +19,15 @@ Parts = Sequence[tuple[float, Minima]]
 CUBE_ROOT, TWO_FIFTHS = 1 / 3, 2 / 5
 
 
-class Subsampling(NamedTuple):
-    rng: np.random.Generator | None
-    subsamples: int
-    size: int | None
-    level: float
-
-
 def add_inference(
-    fit: Fit, kind: str, problem: Problem, loss: Loss, parts: Parts, plan: Subsampling, rate: float
+    fit: Fit,
+    kind: str,
+    problem: Problem,
+    loss: Loss,
+    parts: Parts,
+    plan: Subsampling,
+    rng: np.random.Generator,
+    rate: float,
 ) -> Fit:
     """`fit` with "sandwich" errors, "subsampling" intervals or "none", for a smooth loss."""
 
@@ -41,7 +38,7 @@ def add_inference(
     if kind == "sandwich":
         add_sandwich(fit, problem, loss, parts)
     elif kind == "subsampling":
-        add_subsampling(fit, problem, refit, plan, rate)
+        add_subsampling(fit, problem, refit, plan, rng, rate)
     return fit
 
 
@@ -54,7 +51,7 @@ def add_sandwich(fit: Fit, problem: Problem, loss: Loss, parts: Parts) -> None:
     on a bound, or where the loss is flat, gets a flag instead.
     """
     p = len(problem.size)
-    influence = np.zeros((p + 1, len(problem.weights)))
+    influence = np.zeros((p + 1, len(problem.surface.weights)))
     for weight, (h, thetas, _) in parts:
         theta, wider = thetas[0], max(2 * h, problem.unit * problem.n ** (-1 / 7))
         gradients, _ = problem.derivatives(loss, h, theta)
@@ -70,7 +67,12 @@ def add_sandwich(fit: Fit, problem: Problem, loss: Loss, parts: Parts) -> None:
 
 
 def add_subsampling(
-    fit: Fit, problem: Problem, refit: Callable[[Problem], Array], plan: Subsampling, rate: float
+    fit: Fit,
+    problem: Problem,
+    refit: Callable[[Problem], Array],
+    plan: Subsampling,
+    rng: np.random.Generator,
+    rate: float,
 ) -> None:
     """Give `fit` symmetric subsampling intervals, for an estimator that converges as n^rate.
 
@@ -78,13 +80,12 @@ def add_subsampling(
     quantile of |θ_b - θ| times (b/n)^rate/√(1 - b/n). By default b = n^(2/3), rounded up.
     """
     n, k = problem.n, len(fit.params)
-    if plan.size is not None and not k < plan.size < n:
+    if plan.subsample_size is not None and not k < plan.subsample_size < n:
         raise BadArgument("'subsample_size' must exceed the number of terms and be less than n")
-    b = plan.size or max(math.ceil(n ** (2 / 3)), k + 1)
+    b = plan.subsample_size or max(math.ceil(n ** (2 / 3)), k + 1)
     if b >= n:
         fit.flags += ("no intervals: too few rows to subsample",)
         return
-    rng = np.random.default_rng(plan.rng)
     thetas = [
         refit(problem.subset(rng.choice(n, b, replace=False))) for _ in range(plan.subsamples)
     ]

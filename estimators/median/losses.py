@@ -9,17 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from estimators.core.fit import Array
-from estimators.core.jit import kernel
-from estimators.core.linalg import accumulate, combine
+from estimators.core.jit import lean_kernel
+from estimators.core.linalg import accumulate
 from estimators.core.special import logistic_cdf_pdf, normal_cdf_pdf
 
 SQUARED_NORMAL, SQUARED_LOGISTIC, SQUARED_F, ABSOLUTE_NORMAL = range(4)
 
 _ROOT_2 = math.sqrt(2)
-_ALPHA_PER_BETA = -0.5 * (1 - _ROOT_2 + math.sqrt(3))
+ALPHA_PER_BETA = -0.5 * (1 - _ROOT_2 + math.sqrt(3))
 
 
 class Loss(NamedTuple):
@@ -33,11 +32,13 @@ def regression_function(u: ArrayLike, beta_f: float = 1.0) -> Array:
     F(u) = 1/2 - α - β + 2α Φ(u) + 2β Φ(√2 u), where β is `beta_f` and α = -(1 - √2 + √3) β/2
     solves ∫ F(u) F'(u) u du = 0. It is no cdf: it overshoots its limits, 1/2 ± (α + β).
     """
-    u, alpha = np.asarray(u, dtype=float), _ALPHA_PER_BETA * beta_f
+    from scipy.special import ndtr
+
+    u, alpha = np.asarray(u, dtype=float), ALPHA_PER_BETA * beta_f
     return 0.5 - alpha - beta_f + 2 * alpha * ndtr(u) + 2 * beta_f * ndtr(_ROOT_2 * u)
 
 
-@kernel
+@lean_kernel
 def evaluate(
     A: Array, weights: Array, loss: Loss, h: float, theta: Array, g: Array, H: Array, work: Array
 ) -> float:
@@ -55,17 +56,20 @@ def evaluate(
     return total
 
 
-@kernel
+@lean_kernel
 def total_loss(A: Array, weights: Array, loss: Loss, h: float, theta: Array, work: Array) -> float:
     """`evaluate` without the gradient and the Hessian."""
-    p = len(theta)
-    combine(A[:p], theta, 0, work[0])
+    p, first = len(theta), theta[0]
     for i in range(len(weights)):
-        work[0, i] += A[p, i]
+        work[0, i] = A[p, i] + first * A[0, i]
+    for j in range(1, p):
+        coefficient = theta[j]
+        for i in range(len(weights)):
+            work[0, i] += coefficient * A[j, i]
     return pointwise(weights, loss, h, work)
 
 
-@kernel
+@lean_kernel
 def pointwise(weights: Array, loss: Loss, h: float, work: Array) -> float:
     """Fill the last three rows of `work` from the first, and return the summed loss."""
     index, value, slope, curvature = work[0], work[1], work[2], work[3]
@@ -87,7 +91,7 @@ def pointwise(weights: Array, loss: Loss, h: float, work: Array) -> float:
             F, f = logistic_cdf_pdf(index[i] * r)
             value[i], slope[i], curvature[i] = F, f, (1.0 - 2.0 * F) * f
     else:
-        a, b = 2.0 * _ALPHA_PER_BETA * loss.beta_f, 2.0 * loss.beta_f
+        a, b = 2.0 * ALPHA_PER_BETA * loss.beta_f, 2.0 * loss.beta_f
         for i in range(len(weights)):
             v = index[i] * r
             wide, wide_density = normal_cdf_pdf(v)

@@ -9,19 +9,19 @@ from typing import Literal
 import numpy as np
 
 from estimators.core.errors import BadArgument, BadData
-from estimators.core.fit import Array, Fit
-from estimators.core.registry import Column, estimator
+from estimators.core.fit import Fit
+from estimators.core.registry import Column
 from estimators.median.bandwidth import Grid, Limits, choose
-from estimators.median.inference import (
-    CUBE_ROOT,
-    TWO_FIFTHS,
-    Level,
-    Subsamples,
-    Subsampling,
-    add_inference,
-)
+from estimators.median.inference import CUBE_ROOT, TWO_FIFTHS, add_inference
 from estimators.median.losses import SQUARED_F, SQUARED_LOGISTIC, SQUARED_NORMAL, Loss
-from estimators.median.problem import Optimizer, Positive, Sign, Starts, better_sign, prepare
+from estimators.median.options import (
+    Positive,
+    SmoothSearch,
+    Subsampling,
+    median_estimator,
+)
+from estimators.median.problem import better_sign, prepare
+from estimators.median.sample import Sample
 from estimators.median.weights import feasible_weights
 
 # Appendix A.1 prints the first pair; the second is the exact minimiser of the same objective.
@@ -29,24 +29,17 @@ PRINTED_KAPPA = (0.56334, 1.0180)
 EXACT_KAPPA = (0.570658, 1.005070)
 
 
-@estimator
+@median_estimator
 def local_nlls(
-    y: Array,
-    X: Array,
+    sample: Sample,
+    rng: np.random.Generator,
     *,
-    rng: np.random.Generator | None = None,
     bandwidth: Positive | Literal["cv"] = "cv",
     cdf: Literal["normal", "logistic"] = "normal",
     grid: Grid | None = None,
     inference: Literal["subsampling", "none"] = "subsampling",
-    subsamples: Subsamples = 500,
-    subsample_size: int | None = None,
-    level: Level = 0.95,
-    sign: Sign = "auto",
-    starts: Starts = 7,
-    bound: Positive | None = None,
-    standardize: bool = True,
-    optimizer: Optimizer = "newton",
+    subsampling: Subsampling,
+    search: SmoothSearch,
 ) -> Fit:
     """Local NLLS for a 0/1 outcome under a median restriction, with subsampling intervals.
 
@@ -55,30 +48,22 @@ def local_nlls(
     standard errors are wrong, so there are none.
     """
     loss = Loss(SQUARED_NORMAL if cdf == "normal" else SQUARED_LOGISTIC)
-    problems = prepare(y, X, rng, sign, starts, bound, standardize, optimizer)
+    problems = prepare(sample, rng, search)
     problem = better_sign(problems, loss, bandwidth)
     choice = choose(problem, loss, bandwidth, grid)
     fit, parts = choice.fit(problem), [(1.0, choice.minima)]
-    plan = Subsampling(rng, subsamples, subsample_size, level)
-    return add_inference(fit, inference, problem, loss, parts, plan, CUBE_ROOT)
+    return add_inference(fit, inference, problem, loss, parts, subsampling, rng, CUBE_ROOT)
 
 
-@estimator
+@median_estimator
 def jackknife_nlls(
-    y: Array,
-    X: Array,
+    sample: Sample,
+    rng: np.random.Generator,
     *,
-    rng: np.random.Generator | None = None,
     kappa: Literal["constant", "rule-of-thumb"] | tuple[Positive, Positive] = "rule-of-thumb",
     inference: Literal["sandwich", "subsampling", "none"] = "sandwich",
-    subsamples: Subsamples = 500,
-    subsample_size: int | None = None,
-    level: Level = 0.95,
-    sign: Sign = "auto",
-    starts: Starts = 7,
-    bound: Positive | None = None,
-    standardize: bool = True,
-    optimizer: Optimizer = "newton",
+    subsampling: Subsampling,
+    search: SmoothSearch,
 ) -> Fit:
     """Jackknifed local NLLS: two bandwidths, combined so that their first-order biases cancel.
 
@@ -88,17 +73,18 @@ def jackknife_nlls(
     the free regressors, and so its minimiser by v^(1/5). A given pair is in the data's units.
     """
     loss = Loss(SQUARED_NORMAL)
-    problems = prepare(y, X, rng, sign, starts, bound, standardize, optimizer)
+    problems = prepare(sample, rng, search)
     problem = better_sign(problems, loss, "pilot")
     if kappa == "constant":
         constants, rate = PRINTED_KAPPA, problem.pilot_bandwidth
     elif kappa == "rule-of-thumb":
-        free = X[:, :-1]
-        moments = np.eye(free.shape[1]) if standardize else free.T @ free / len(y)
+        moments = np.eye(len(sample.size))
+        if not search.standardize:
+            moments = sample.surface.metric * sample.size * sample.size[:, None]
         v = float(np.linalg.norm(np.linalg.inv(moments))) / 0.4**3
         constants, rate = EXACT_KAPPA, v**0.2 * problem.pilot_bandwidth
     else:
-        constants, rate = kappa, len(y) ** -0.2
+        constants, rate = kappa, problem.n**-0.2
     if constants[0] == constants[1]:
         raise BadArgument("the two values of 'kappa' must differ")
     w = constants[1] / (constants[1] - constants[0])
@@ -109,29 +95,21 @@ def jackknife_nlls(
         problem.on_bound(first.thetas[0]) or problem.on_bound(second.thetas[0]),
     )
     parts = [(w, first), (1 - w, second)]
-    plan = Subsampling(rng, subsamples, subsample_size, level)
-    return add_inference(fit, inference, problem, loss, parts, plan, TWO_FIFTHS)
+    return add_inference(fit, inference, problem, loss, parts, subsampling, rng, TWO_FIFTHS)
 
 
-@estimator
+@median_estimator
 def nllsf(
-    y: Array,
-    X: Array,
+    sample: Sample,
+    rng: np.random.Generator,
     *,
-    rng: np.random.Generator | None = None,
     beta_f: Positive = 1.0,
     bandwidth: Positive | Literal["plugin"] = "plugin",
     limits: Limits | None = None,
     undersmooth: Positive = 0.5,
     inference: Literal["sandwich", "subsampling", "none"] = "sandwich",
-    subsamples: Subsamples = 500,
-    subsample_size: int | None = None,
-    level: Level = 0.95,
-    sign: Sign = "auto",
-    starts: Starts = 7,
-    bound: Positive | None = None,
-    standardize: bool = True,
-    optimizer: Optimizer = "newton",
+    subsampling: Subsampling,
+    search: SmoothSearch,
 ) -> Fit:
     """Local NLLS with a regression function that has no first-order bias, and sandwich errors.
 
@@ -140,34 +118,26 @@ def nllsf(
     `undersmooth`, to keep the bias small beside the errors; the paper's NLLSF has 1.
     """
     loss = Loss(SQUARED_F, beta_f)
-    problems = prepare(y, X, rng, sign, starts, bound, standardize, optimizer)
+    problems = prepare(sample, rng, search)
     problem = better_sign(problems, loss, bandwidth)
     choice = choose(problem, loss, bandwidth, None, limits, undersmooth)
     fit, parts = choice.fit(problem), [(1.0, choice.minima)]
-    plan = Subsampling(rng, subsamples, subsample_size, level)
-    return add_inference(fit, inference, problem, loss, parts, plan, TWO_FIFTHS)
+    return add_inference(fit, inference, problem, loss, parts, subsampling, rng, TWO_FIFTHS)
 
 
-@estimator
+@median_estimator
 def wnlls(
-    y: Array,
-    X: Array,
+    sample: Sample,
+    rng: np.random.Generator,
     *,
-    rng: np.random.Generator | None = None,
     weights: Column | None = None,
     beta_f: Positive = 1.0,
     bandwidth: Positive | Literal["plugin"] = "plugin",
     limits: Limits | None = None,
     undersmooth: Positive = 0.5,
     inference: Literal["sandwich", "subsampling", "none"] = "sandwich",
-    subsamples: Subsamples = 500,
-    subsample_size: int | None = None,
-    level: Level = 0.95,
-    sign: Sign = "auto",
-    starts: Starts = 7,
-    bound: Positive | None = None,
-    standardize: bool = True,
-    optimizer: Optimizer = "newton",
+    subsampling: Subsampling,
+    search: SmoothSearch,
 ) -> Fit:
     """Weighted local NLLS, with given weights or estimated ones, and sandwich errors.
 
@@ -178,14 +148,13 @@ def wnlls(
     if weights is not None and not (weights > 0).all():
         raise BadData("weights must be positive")
     loss = Loss(SQUARED_F, beta_f)
-    problems = prepare(y, X, rng, sign, starts, bound, standardize, optimizer)
+    problems = prepare(sample, rng, search)
     if weights is None:
         problem = better_sign(problems, loss, bandwidth)
         first = choose(problem, loss, bandwidth, None, limits).fit(problem)
-        problem = problem.weighted(feasible_weights(y, X, first.params))
+        problem = problem.weighted(feasible_weights(sample.y, sample.X, first.params))
     else:
         problem = better_sign([each.weighted(weights) for each in problems], loss, bandwidth)
     choice = choose(problem, loss, bandwidth, None, limits, undersmooth)
     fit, parts = choice.fit(problem), [(1.0, choice.minima)]
-    plan = Subsampling(rng, subsamples, subsample_size, level)
-    return add_inference(fit, inference, problem, loss, parts, plan, TWO_FIFTHS)
+    return add_inference(fit, inference, problem, loss, parts, subsampling, rng, TWO_FIFTHS)

@@ -1,30 +1,21 @@
 """A sample made ready for the search over θ, where β = (θ, ±1)."""
 
-import math
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from annotated_types import Ge, Gt, MinLen
 
-from estimators.binary.links import STEP, count_ones
-from estimators.core.errors import BadArgument, BadData, EmptySample, NoConvergence, Separation
+from estimators.binary.links import STEP
+from estimators.core.errors import BadArgument, NoConvergence
 from estimators.core.fit import Array, Fit
-from estimators.core.linalg import basis
+from estimators.core.jit import kernel
 from estimators.median.losses import Loss, evaluate
-from estimators.median.newton import newton_search
-from estimators.median.simplex import simplex_search
-from estimators.median.starts import pilot_fits
+from estimators.median.options import Search, SmoothSearch
+from estimators.median.sample import Sample
+from estimators.median.search import search
+from estimators.median.surface import Surface, padded, surface_of
 
-Positive = Annotated[float, Gt(0)]
-Sign = Literal[1, -1, "auto"]
-Optimizer = Literal["newton", "nelder-mead"]
-Starts = Annotated[int, Ge(0)] | Annotated[list[list[float]], MinLen(1)]
-"""The number of random starts beside the five fixed ones, or a list of all the starts."""
-
-# In multiples of a coefficient's natural size, which is 1 unless the sample is standardised.
-_BOUND, _FURTHEST_PILOT, _FURTHEST_DRAW = 100.0, 10.0, 2.0
-_PADDING = 16  # rows of weight zero fill up the last vector of a pass
+_BOUND, _FURTHEST_PILOT, _FURTHEST_DRAW = 100.0, 10.0, 2.0  # in each coefficient's unit
 
 
 class Minima(NamedTuple):
@@ -40,27 +31,21 @@ class Problem:
     """The data and the rules of a search. Coefficients are held as θ × `size`.
 
     Attributes:
-        A: (1 - 2y) times the free regressors over `size`, then times the signed last one,
-            shape (p + 1, n and padding).
-        weights: Of the observations, with mean one; zero on the padding.
-        size: The root mean square of each free regressor.
-        metric: The second moments of the free rows of A.
         limit: The bound on each coefficient's absolute value.
         unit: The length, on the index's scale, in which the bandwidth rules measure.
         axes: Its columns are the changes of θ that the rules count as equally large errors.
+        simplex: Whether to search by Nelder and Mead's method, and not by Newton's.
     """
 
     n: int
-    A: Array
-    weights: Array
+    surface: Surface
     size: Array
-    metric: Array
     limit: Array
     starts: Array
     sign: int
     unit: float
     axes: Array
-    optimizer: Optimizer
+    simplex: bool
 
     @property
     def pilot_bandwidth(self) -> float:
@@ -68,37 +53,29 @@ class Problem:
 
     def minimise(self, loss: Loss, h: float, warm: Array | None = None) -> Minima:
         """Search from every start, and from the rows of `warm`."""
-        return self.search(
-            loss, h, self.starts if warm is None else np.concatenate((warm, self.starts))
-        )
-
-    def search(self, loss: Loss, h: float, starts: Array) -> Minima:
-        if self.optimizer == "newton":
-            found = newton_search(self.A, self.weights, loss, h, self.metric, self.limit, starts)
-        else:
-            found = simplex_search(self.A, self.weights, loss, h, self.limit, starts)
-        thetas, values, converged = found
-        order = values.argsort(kind="stable")
-        if not converged[order[0]]:
-            raise NoConvergence("the search with the lowest loss ran out of steps")
-        return Minima(h, thetas[order], values[order])
+        starts = self.starts if warm is None else np.concatenate((warm, self.starts))
+        found = search(self.surface, loss, float(h), self.limit, starts, self.simplex, True)
+        return checked(h, *found)
 
     def derivatives(self, loss: Loss, h: float, theta: Array) -> tuple[Array, Array]:
         """Each observation's gradient (p, n and padding), and the summed Hessian (p, p)."""
-        p = len(theta)
-        hessian, work = np.empty((p, p)), np.empty((4, len(self.weights)))
-        evaluate(self.A, self.weights, loss, h, theta, np.empty(p), hessian, work)
-        return self.A[:p] * work[2], hessian
+        p, A, weights = len(theta), self.surface.A, self.surface.weights
+        hessian, work = np.empty((p, p)), np.empty((4, len(weights)))
+        evaluate(A, weights, loss, float(h), theta, np.empty(p), hessian, work)
+        return A[:p] * work[2], hessian
 
     def subset(self, rows: Array) -> "Problem":
-        A, weights = _padded(self.A[:, rows]), _padded(self.weights[rows])
-        return replace(self, n=len(rows), A=A, weights=weights)
+        A, weights, metric, _, _ = self.surface
+        surface = surface_of(padded(A[:, rows]), padded(weights[rows]), metric)
+        return replace(self, n=len(rows), surface=surface)
 
     def weighted(self, weights: Array) -> "Problem":
-        return replace(self, weights=_padded(weights / weights.mean()))
+        weights = padded(weights / weights.mean())
+        return replace(self, surface=surface_of(self.surface.A, weights, self.surface.metric))
 
     def on_bound(self, theta: Array) -> bool:
-        return bool((np.abs(theta) >= self.limit * (1 - 1e-6)).any())
+        pairs = zip(theta.tolist(), self.limit.tolist(), strict=True)
+        return any(abs(value) >= limit * (1 - 1e-6) for value, limit in pairs)
 
     def fit(self, theta: Array, extra: dict[str, float], on_bound: bool) -> Fit:
         """The coefficients in the data's units, the normalised one last."""
@@ -109,58 +86,34 @@ class Problem:
         return Fit(params, extra=extra, flags=flags, link=STEP)
 
 
-def prepare(
-    y: Array,
-    X: Array,
-    rng: np.random.Generator | None,
-    sign: Sign,
-    starts: Starts,
-    bound: float | None,
-    standardize: bool,
-    optimizer: Optimizer,
-) -> list[Problem]:
-    """The problem for each sign that the last coefficient may have.
+def checked(h: float, thetas: Array, values: Array, converged: bool) -> Minima:
+    """The result of a `search`, or its failure."""
+    if not converged:
+        raise NoConvergence("the search with the lowest loss ran out of steps")
+    return Minima(h, thetas, values)
 
-    Without `standardize`, starts, bounds and bandwidths are numbers in the data's units, as in
-    the paper. With it they are measured in standard deviations of the least-squares index, on
-    orthonormal regressors, from the θ that makes the index orthogonal to those.
-    """
-    _check(y, X)
-    (n, k), (Q, T) = X.shape, basis(X)
-    p, pilots = k - 1, pilot_fits(y, X, Q, T)
-    pilots = pilots[:, :p] / np.maximum(np.abs(pilots[:, p:]), 1e-10 * abs(T[p, p]))
-    if isinstance(starts, int):
-        draws = np.random.default_rng(rng).uniform(-_FURTHEST_DRAW, _FURTHEST_DRAW, (starts, p))
-    elif any(len(start) != p for start in starts):
+
+def prepare(sample: Sample, rng: np.random.Generator, rules: Search) -> list[Problem]:
+    """The problem for each sign that the last coefficient may have."""
+    n, size, p = len(sample.y), sample.size, len(sample.size)
+    unit, axes, reach, origin = sample.standard_units if rules.standardize else sample.data_units
+    if isinstance(rules.starts, int):
+        draws = rng.uniform(-_FURTHEST_DRAW, _FURTHEST_DRAW, (rules.starts, p))
+    elif any(len(start) != p for start in rules.starts):
         raise BadArgument(f"each start needs {p} value(s), one for every regressor but the last")
-    unit, axes, reach, origin = 1.0, np.eye(p), np.ones(p), np.zeros(p)
-    if standardize:
-        last = math.copysign(1.0, T[p, p] * (Q[p] @ (y - 0.5)))
-        unit = float(np.std(X[:, :p] @ pilots[0] + last * X[:, p]))
-        axes = unit * math.sqrt(n) * T[:p, :p]
-        reach, origin = np.sqrt(np.square(axes).sum(axis=1)), T[:p, p] / T[p, p]
-    limit = np.abs(origin) + _BOUND * reach if bound is None else np.full(p, bound)
-
-    A = _padded(X.T * (1 - 2 * y))
-    moments = A[:p] @ A[:p].T / n
-    size = np.sqrt(moments.diagonal())
-    A[:p] /= size[:, None]
-    metric, weights = moments / size / size[:, None], _padded(np.ones(n))
+    limit = (rules.bound or np.abs(origin) + _BOUND * reach) * size
+    simplex = isinstance(rules, SmoothSearch) and rules.optimizer == "nelder-mead"
     problems = []
-    for s in (1, -1) if sign == "auto" else (sign,):
-        if isinstance(starts, int):
-            centre, far = s * origin, _FURTHEST_PILOT * reach
-            near = np.minimum(np.maximum(pilots, centre - far), centre + far)
-            points = np.concatenate((near, [near.sum(axis=0) / 3, centre], centre + draws @ axes.T))
+    for sign in (1, -1) if rules.sign == "auto" else (rules.sign,):
+        if isinstance(rules.starts, int):
+            starts = _starts(sample.pilots, draws, sign * origin, reach, axes, size, limit)
         else:
-            points = np.array(starts)
-        points = np.minimum(np.maximum(points, -limit), limit) * size
-        signed = A if s == 1 else np.concatenate((A[:p], -A[p:]))
-        problems.append(
-            Problem(
-                n, signed, weights, size, metric, limit * size, points, s, unit, axes, optimizer
-            )
-        )
+            starts = np.clip(np.array(rules.starts) * size, -limit, limit)
+        surface = sample.surface
+        if sign == -1:
+            A = np.concatenate((surface.A[:p], -surface.A[p:]))
+            surface = surface_of(A, surface.weights, surface.metric)
+        problems.append(Problem(n, surface, size, limit, starts, sign, unit, axes, simplex))
     return problems
 
 
@@ -172,21 +125,22 @@ def better_sign(problems: list[Problem], loss: Loss, bandwidth: float | str) -> 
     return min(problems, key=lambda problem: problem.minimise(loss, h).values[0])
 
 
-def _check(y: Array, X: Array) -> None:
-    n, k = X.shape
-    if k < 2:
-        raise BadArgument("the last coefficient is normalised, so at least two terms are needed")
-    if n <= k:
-        raise EmptySample(f"too few rows ({n}) for {k} coefficients")
-    if count_ones(y) in (0, n):
-        raise Separation("the outcome never varies")
-    last = X[:, -1]
-    if not ((last > last.min()) & (last < last.max())).any():
-        raise BadData("the last regressor takes two values at most; put a continuous one last")
-
-
-def _padded(array: Array) -> Array:
-    n = array.shape[-1]
-    padded = np.zeros((*array.shape[:-1], n + -n % _PADDING))
-    padded[..., :n] = array
-    return padded
+@kernel
+def _starts(
+    pilots: Array, draws: Array, centre: Array, reach: Array, axes: Array, size: Array, limit: Array
+) -> Array:
+    """The three pilots kept near the centre, their mean, the centre, and the draws about it."""
+    starts = np.zeros((5 + len(draws), len(size)))
+    for j in range(len(size)):
+        far = _FURTHEST_PILOT * reach[j]
+        for s in range(3):
+            starts[s, j] = min(max(pilots[s, j], centre[j] - far), centre[j] + far)
+            starts[3, j] += starts[s, j] / 3
+        for s in range(4, len(starts)):
+            starts[s, j] = centre[j]
+        for s in range(len(draws)):
+            for m in range(len(size)):
+                starts[5 + s, j] += axes[j, m] * draws[s, m]
+        for s in range(len(starts)):
+            starts[s, j] = min(max(starts[s, j] * size[j], -limit[j]), limit[j])
+    return starts

@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimators.core.fit import Array
-from estimators.core.jit import kernel, scalar
+from estimators.core.jit import kernel, lean_kernel, lean_scalar
 from estimators.median.losses import Loss, total_loss
 
 _STEPS_PER_COEFFICIENT = 5000
@@ -22,7 +22,7 @@ def simplex_search(
     count, p = starts.shape
     minima, values, converged = np.empty((count, p)), np.empty(count), np.empty(count, np.bool_)
     points, heights = np.empty((p + 1, p)), np.empty(p + 1)
-    work = np.empty((4, len(weights)))
+    trials, work = np.empty((2, p)), np.empty((4, len(weights)))
     for s in range(count):
         for m in range(p + 1):
             for j in range(p):
@@ -30,14 +30,14 @@ def simplex_search(
                 moved = 0.00025 if x == 0.0 else (1.05 if 1.05 * abs(x) < limit[j] else 0.95) * x
                 points[m, j] = moved if m == j + 1 else x
             heights[m] = total_loss(A, weights, loss, h, points[m], work)
-        converged[s] = _iterate(A, weights, loss, h, limit, points, heights, work)
+        converged[s] = _iterate(A, weights, loss, h, limit, points, heights, trials, work)
         values[s] = heights[0]
         for j in range(p):
             minima[s, j] = points[0, j]
     return minima, values, converged
 
 
-@kernel
+@lean_kernel
 def _iterate(
     A: Array,
     weights: Array,
@@ -46,13 +46,15 @@ def _iterate(
     limit: Array,
     points: Array,
     heights: Array,
+    trials: Array,
     work: Array,
 ) -> bool:
     """Reflect, expand, contract or shrink until the simplex is small or level."""
     p = len(limit)
-    reflected, other = np.empty(p), np.empty(p)
+    reflected, other = trials[0], trials[1]
     for _ in range(_STEPS_PER_COEFFICIENT * p):
-        if _sort(points, heights) < _TOLERANCE * h or heights[p] - heights[0] < _FLAT:
+        sort_rows(points, heights)
+        if _width(points) < _TOLERANCE * h or heights[p] - heights[0] < _FLAT:
             return True
         _through_centroid(points, 1.0, limit, reflected)
         new, height = reflected, total_loss(A, weights, loss, h, reflected, work)
@@ -75,7 +77,7 @@ def _iterate(
     return False
 
 
-@scalar
+@lean_scalar
 def _through_centroid(points: Array, reach: float, limit: Array, out: Array) -> None:
     """The point `reach` times as far beyond the others' centroid as the worst is before it."""
     p = len(out)
@@ -86,17 +88,21 @@ def _through_centroid(points: Array, reach: float, limit: Array, out: Array) -> 
         out[j] = min(max(centroid + reach * (centroid - points[p, j]), -limit[j]), limit[j])
 
 
-@scalar
-def _sort(points: Array, heights: Array) -> float:
-    """Order the points from best to worst, and return the simplex's width."""
-    width = 0.0
+@lean_scalar
+def sort_rows(points: Array, heights: Array) -> None:
+    """Order the points from lowest to highest; ties keep their order."""
     for last in range(1, len(heights)):
         for m in range(last, 0, -1):
             if heights[m] < heights[m - 1]:
                 heights[m], heights[m - 1] = heights[m - 1], heights[m]
                 for j in range(points.shape[1]):
                     points[m, j], points[m - 1, j] = points[m - 1, j], points[m, j]
-    for m in range(1, len(heights)):
+
+
+@lean_scalar
+def _width(points: Array) -> float:
+    width = 0.0
+    for m in range(1, len(points)):
         for j in range(points.shape[1]):
             width = max(width, abs(points[m, j] - points[0, j]))
     return width

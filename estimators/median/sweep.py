@@ -48,7 +48,7 @@ def _boundaries(problem: Problem) -> tuple[Array, Array]:
     Some edge of a best region belongs to an observation that it gets right, or crossing that
     edge would be better still. The axis serves if no boundary passes through the box.
     """
-    normals, offsets = problem.A[:2, : problem.n].T, problem.A[2, : problem.n]
+    normals, offsets = problem.surface.A[:2, : problem.n].T, problem.surface.A[2, : problem.n]
     squares = np.square(normals).sum(axis=1)
     normals, offsets, squares = normals[squares > 0], offsets[squares > 0], squares[squares > 0]
     origins = -normals * ((offsets + _INSIDE * problem.unit) / squares)[:, None]
@@ -64,7 +64,7 @@ def _local_search(problem: Problem, rng: np.random.Generator) -> tuple[Array, Ar
         points = problem.minimise(Loss(ABSOLUTE_NORMAL), h, points).thetas[:_CANDIDATES]
     assert points is not None
     errors, each = (_margins(problem, points) > 0).sum(axis=1), np.arange(len(points))
-    whiten, idle = np.linalg.inv(np.linalg.cholesky(problem.metric)), 0
+    whiten, idle = np.linalg.inv(np.linalg.cholesky(problem.surface.metric)), 0
     while idle < _PATIENCE:
         directions = rng.standard_normal((len(points) * _DIRECTIONS, p)) @ whiten
         found, counts = _best_on_lines(problem, points.repeat(_DIRECTIONS, axis=0), directions)
@@ -85,7 +85,7 @@ def _best_on_lines(problem: Problem, origins: Array, directions: Array) -> tuple
         cuts = [slice(i, i + step) for i in range(0, len(origins), step)]
         parts = [_best_on_lines(problem, origins[cut], directions[cut]) for cut in cuts]
         return np.concatenate([a for a, _ in parts]), np.concatenate([b for _, b in parts])
-    margins, slopes = _margins(problem, origins), directions @ problem.A[:-1, :n]
+    margins, slopes = _margins(problem, origins), directions @ problem.surface.A[:-1, :n]
     low, high = _within_box(problem, origins, directions)
     crossings = np.divide(-margins, slopes, out=np.full(slopes.shape, np.inf), where=slopes != 0)
     order, lines = crossings.argsort(axis=1), np.arange(len(origins))
@@ -100,7 +100,7 @@ def _best_on_lines(problem: Problem, origins: Array, directions: Array) -> tuple
 
 def _room(problem: Problem, theta: Array, direction: Array) -> tuple[float, float]:
     """The range of t over which θ + t direction stays in the box and classifies as θ does."""
-    slopes = direction @ problem.A[:-1, : problem.n]
+    slopes = direction @ problem.surface.A[:-1, : problem.n]
     crossings = -_margins(problem, theta)[slopes != 0] / slopes[slopes != 0]
     low, high = _within_box(problem, theta[None], direction[None])
     return (
@@ -119,4 +119,4 @@ def _within_box(problem: Problem, origins: Array, directions: Array) -> tuple[Ar
 
 def _margins(problem: Problem, thetas: Array) -> Array:
     """(1 - 2y) x'β, which is positive for an error."""
-    return thetas @ problem.A[:-1, : problem.n] + problem.A[-1, : problem.n]
+    return thetas @ problem.surface.A[:-1, : problem.n] + problem.surface.A[-1, : problem.n]

@@ -8,9 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimators import local_nlls, nllsf, sms
-from estimators.median.cross_validation import leave_one_out
+from estimators.median import cross_validation
+from estimators.median.newton import scratch_for
 from tests.estimators.median import twins
 from tests.estimators.median.twins import LOSSES, PAPER, problem_of, sample
+
+
+def leave_one_out(problem, loss, minima):
+    h, thetas, values = minima
+    rivals = cross_validation.rivals_among(problem.surface, loss, h, thetas, values)
+    room = scratch_for(problem.surface)
+    return cross_validation.leave_one_out(rivals, loss, h, problem.limit, np.inf, room)
 
 
 @pytest.mark.parametrize(("name", "h"), [("normal", 1.0), ("logistic", 0.4), ("sms", 0.15)])

@@ -85,7 +85,7 @@ def test_a_fit_on_a_bound_is_the_constrained_minimum_and_says_so(optimizer):
 
 def test_the_twelve_starts():
     y, X = sample(5, 200)
-    ols, lad, probit = fits = pilot_fits(y, X, *basis(X))
+    ols, lad, probit = fits = pilot_fits(y, *basis(X))
     assert ols == pytest.approx(sm.OLS(y - 0.5, X).fit().params, abs=1e-8)
     assert probit == pytest.approx(sm.Probit(y, X).fit(disp=0).params, abs=1e-8)
     least = -optimize.linprog(0.5 - y, A_eq=X.T, b_eq=np.zeros(3), bounds=(-1, 1)).fun

@@ -13,7 +13,9 @@ from estimators.median.losses import (
     SQUARED_NORMAL,
     Loss,
 )
+from estimators.median.options import SmoothSearch
 from estimators.median.problem import prepare
+from estimators.median.sample import Sample
 
 TRUTH = np.array([-0.5, -1.0, 1.0])
 PAPER = {"sign": 1, "standardize": False, "inference": "none", "rng": 0}
@@ -46,7 +48,8 @@ def wide_sample(seed, n, k):
 
 
 def problem_of(y, X, optimizer="newton", bound=None):
-    return prepare(y, X, np.random.default_rng(0), 1, 7, bound, False, optimizer)[0]
+    search = SmoothSearch(1, 7, bound, False, optimizer)
+    return prepare(Sample.of(y, X), np.random.default_rng(0), search)[0]
 
 
 def F(u, beta_f=1.0):
