@@ -1,15 +1,20 @@
 """What a table or figure says about itself: its default title, and what its numbers rest on."""
 
+import ast
 import contextlib
 import math
 
 from mcsim.errors import InputError
+from mcsim.findings import Findings
+from mcsim.language.expression import callee
+from mcsim.metrics.lookup import Lookup
 from mcsim.metrics.summary import Row
 from mcsim.report.headings import base_of, wording
 from mcsim.report.notation import inline
 from mcsim.report.selection import Chosen
 from mcsim.report.text import Labels, Text, capitalised, joined, listed, percent
 from mcsim.spec.targets import TargetSpec
+from mcsim.study.study import Experiment
 
 _MOST_NAMED = 4
 
@@ -25,7 +30,9 @@ def title(chosen: Chosen, opening: Text = "") -> Text:
             names = [*names[: _MOST_NAMED - 1], "other measures"]
         opening = listed(names) if metrics[0] in chosen.labels.given else capitalised(listed(names))
     by = [chosen.labels.key(key) for key in chosen.grid]
-    return opening, chosen.context(["metric"]), (", by ", listed(by)) if by else ""
+    if len(chosen.order["estimator"]) == 1:
+        opening = opening, " of ", chosen.labels.value("estimator", *chosen.order["estimator"])
+    return opening, chosen.context(["metric", "estimator"]), (", by ", listed(by)) if by else ""
 
 
 def explanations(chosen: Chosen) -> list[Text]:
@@ -43,10 +50,25 @@ def explanations(chosen: Chosen) -> list[Text]:
         reference = chosen.labels.value("estimator", chosen.experiment.reference)
         if chosen.experiment.spec.estimators:
             found.append(("Ratios and differences are against ", reference, "."))
+    for name in dict.fromkeys(row.metric for row in chosen.rows if row.across):
+        if words := crossing(chosen.findings, chosen.experiment, name):
+            found.append((chosen.labels.value("metric", name), ": ", words, "."))
     if shares := sorted({row.trim for row in chosen.rows if row.trim}):
         listing = listed(map(percent, shares), " or ")
         found.append(("Trimmed: ", listing, " of the estimates are dropped from each tail."))
     return found
+
+
+def crossing(findings: Findings, experiment: Experiment, metric: str) -> Text:
+    """A derived result in words if it is a crossing: "the n at which the power reaches 0.8"."""
+    labels, source = Labels(findings.study.spec.keys.labels), experiment.spec.derived[metric].value
+    match Lookup(findings.evidence).parse(source).tree:
+        case ast.Call(func=ast.Name(id="crossing"), args=[ast.Name(id=key), result, level]):
+            name = callee(result) if isinstance(result, ast.Call) else "result"
+            words = labels.given.get(name) or wording(name).words
+            what = "the ", labels.key(key), " at which the ", words, " reaches ", ast.unparse(level)
+            return what, ", interpolated along the grid"
+    return ""
 
 
 def hypothesis(name: str, target: TargetSpec, labels: Labels) -> Text:

@@ -112,8 +112,10 @@ def _over_grid(chosen: Chosen, keys: dict[str, Any]) -> FigureSpec:
     x = max(chosen.grid, key=lambda key: (chosen.is_numeric(key), size[key]))
     others = [key for key in chosen.grid if key != x]
     few = sorted((key for key in others if size[key] <= _MOST_LINES), key=size.__getitem__)
-    style: dict[str, Any] = {"x": f"{x}", "log_x": _is_geometric(chosen, x)}
-    if size["estimator"] > _MOST_LINES and size[x] <= 4:
+    style: dict[str, Any] = {"x": x, "log_x": _is_geometric(chosen, x)}
+    if not chosen.is_numeric(x) and 1 < size["estimator"] <= _MOST_LINES and size[x] <= 30:
+        style = {"kind": "dot", "y": x}
+    elif size["estimator"] > _MOST_LINES and size[x] <= 4:
         style = {"kind": "dot", "lines": [x]}
     elif size["estimator"] > _MOST_LINES or size["estimator"] == 1:
         style["lines"] = few[-1:] or (["estimator"] if size["estimator"] == 1 else [])

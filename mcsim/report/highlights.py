@@ -53,7 +53,10 @@ def _sentence(chosen: Chosen, rows: list[Row]) -> Text:
     low, high = (extreme(rows, key=lambda row: row.value) for extreme in (min, max))
     if _number(low) == _number(high):
         return name, " is ", _number(low)
-    return name, " runs from ", _at(chosen, low, True), " to ", _at(chosen, high, True)
+    alike = all(
+        len(set(map(_number, own))) == 1 for own in chosen.group(chosen.grid, rows).values()
+    )
+    return name, " runs from ", _at(chosen, low, not alike), " to ", _at(chosen, high, not alike)
 
 
 def _against(chosen: Chosen, name: Text, rows: list[Row], ideal: float) -> Text:

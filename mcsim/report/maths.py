@@ -147,6 +147,6 @@ class _Reader:
 def _character(char: str) -> str:
     """Typst reads an escaped character as a symbol, and never as syntax."""
     char = {"-": "−", "*": "∗", "~": "\u00a0", "'": "′"}.get(char, char)
-    if char == "/":
-        return 'class("normal", \\/)'
+    if char in "/|‖":
+        return f'class("normal", \\u{{{ord(char):x}}})'
     return f"\\u{{{ord(char):x}}}" if char.isprintable() else "space"

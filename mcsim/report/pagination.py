@@ -3,10 +3,11 @@
 import itertools
 from dataclasses import replace
 
-from mcsim.report.table import Footing, Heading, Line, Table
+from mcsim.report.table import Entry, Footing, Heading, Line, Table
+from mcsim.report.text import plain
 
 _PAGE_WIDTH = 112  # digits
-_LARGEST_BLOCK = 44  # lines of type
+_UNBROKEN, _LARGEST_BLOCK = 24, 36  # lines of type
 
 
 def is_stacked(table: Table) -> bool:
@@ -20,6 +21,15 @@ def is_stacked(table: Table) -> bool:
 def line_height(table: Table) -> int:
     """The lines of type that a row takes."""
     return 1 + any(entry.printed for entry in table.entries) + is_stacked(table)
+
+
+def is_long(table: Table) -> bool:
+    """Whether it may break over pages at all."""
+    if not table.prose:
+        return len(table.body) * line_height(table) > _UNBROKEN
+    texts = (cell for line in table.body if isinstance(line, list) for cell in line)
+    letters = sum(len(plain(text)) for text in texts if not isinstance(text, Entry))
+    return len(table.body) + letters / _PAGE_WIDTH > _UNBROKEN / 2
 
 
 def blocks(table: Table) -> list[Heading | list[Line]]:

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.report.figures.model import Figure
-from mcsim.report.pagination import blocks, is_stacked, line_height
+from mcsim.report.pagination import blocks, is_long, is_stacked, line_height
 from mcsim.report.table import Entry, Footing, Heading, Line, Table
 from mcsim.report.text import Text, grouped, pieces, plain, printable
 
 _MOST_LINES = 500
-_UNBROKEN = 24  # lines of type in a table that is never split
 
 
 class Document:
@@ -37,7 +36,7 @@ class Document:
         if _text(text) or _text(lead):
             self._add("paragraph", text=_text(text), lead=_text(lead), sticky=sticky)
 
-    def sentence(self, *text: Text) -> None:
+    def sentence(self, *text: Text, sticky: bool = False) -> None:
         """Text that runs on from the sentence before it, if the last block is one."""
         if not _text(text):
             return
@@ -46,6 +45,7 @@ class Document:
         else:
             self.paragraph(text)
             self.blocks[-1]["open"] = True
+        self.blocks[-1]["sticky"] = sticky
 
     def items(self, texts: Sequence[Text], boxed: bool = False) -> None:
         if texts:
@@ -125,7 +125,7 @@ def _table(table: Table) -> dict[str, Any]:
         "prose": table.prose,
         "stacked": is_stacked(table),
         "tall": line_height(table) > 1,
-        "breakable": len(table.body) * line_height(table) > _UNBROKEN or bool(table.prose),
+        "breakable": is_long(table),
         "widest_errors": [max(own, key=len, default="") for own in errors],
         "header": [
             [{"text": _text(text), "span": span} for text, span in row] for row in table.header

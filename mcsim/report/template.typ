@@ -77,28 +77,37 @@
   table.cell(fill: if cell.differs { luma(222) }, lines.map(box).join(linebreak()))
 }
 
+// Above the header where it is repeated on a later page.
+#let continued(item) = if item.number.len() > 0 {
+  context if query(selector(<table>).before(here())).last().location().page() < here().page() {
+    place(dy: -1.3em, box(width: 20em, align(left, emph(show-text(item.number) + [, continued]))))
+  }
+}
+
 #let table-head(item) = for (depth, row) in item.header.enumerate() {
-  (table.cell(inset: 0pt, none),)
+  (table.cell(inset: 0pt, align: top, if depth == 0 and item.breakable { continued(item) }),)
   let column = 0
   for cell in row {
     let ruled = depth < item.header.len() - 1 and cell.text.len() > 0
     let wide = not item.stacked and item.widest_errors.at(column, default: "") != ""
     column += cell.span
     (table.cell(colspan: cell.span, align: if ruled or wide { center + bottom } else { auto }, {
-      show-text(cell.text)
+      let long = cell.span == 1 and item.width > 6 and cell.text.map(p => if type(p) == str { p.len() } else { 1 }).sum(default: 0) > 18
+      if long { box(width: 7.5em, show-text(cell.text)) } else { show-text(cell.text) }
       if ruled { place(bottom, dy: 2.5pt, line(length: 100%, stroke: 0.3pt)) }
     }),)
   }
 }
 
-// The first column is empty. Its cells span the rows that must stay on one page.
-#let table-body(item) = for group in item.body {
+// The first column is empty. Its cells span the rows that must stay on one page, and the last of
+// them takes in the row of the note.
+#let table-body(item) = for (position, group) in item.body.enumerate(start: 1) {
   if "heading" in group {
     let title = emph(show-text(group.heading))
     let cell = table.cell(colspan: item.width, align: left, inset: (top: 6pt), title)
     (table.header(level: 2, table.cell(inset: 0pt, none), cell),)
   } else {
-    (table.cell(rowspan: group.lines.len(), breakable: false, inset: 0pt, none),)
+    (table.cell(rowspan: group.lines.len() + int(position == item.body.len()), breakable: false, inset: 0pt, none),)
     for line in group.lines {
       let cells = line.cells.enumerate().map(((j, cell)) => if "text" in cell {
         show-text(cell.text)
@@ -113,12 +122,12 @@
 
 #let show-table(item) = block(breakable: item.breakable, width: 100%, above: 1.4em, below: 1.4em, {
   if item.number.len() + item.title.len() > 0 {
-    block(sticky: true, below: 0.6em, width: 100%, { bookmark(item); caption(item) })
+    block(sticky: true, below: 0.6em, width: 100%, { [#metadata(none) <table>]; bookmark(item); caption(item) })
   }
   set text(size: if item.stacked { 8.5pt } else { 9pt })
   set par(justify: false, leading: if item.prose.len() > 0 { 0.45em } else { 0.34em })
   let last-left = calc.max(item.stubs - 1, ..item.prose)
-  let grid = table(
+  let grid(note) = table(
     columns: (0pt, ..range(item.width).map(j => if j in item.prose { 1fr } else { auto })),
     align: (j, _) => top + if j <= last-left + 1 { left } else { right },
     stroke: none,
@@ -126,9 +135,14 @@
     table.header(table.hline(stroke: 0.8pt), ..table-head(item), table.hline(stroke: 0.5pt)),
     ..table-body(item),
     table.hline(stroke: 0.8pt),
+    table.cell(colspan: item.width, inset: 0pt, note),
   )
-  align(center, grid)
-  footer(item)
+  layout(page => {
+    // The note is as wide as the page, without widening the table.
+    let note = block(width: page.width, inset: (top: 0.65em), footer(item))
+    let height = if item.note.len() > 0 { measure(note).height } else { 0pt }
+    align(center, grid({ block(height: height); place(top + center, note) }))
+  })
 })
 
 #let show-figure(item) = block(breakable: false, width: 100%, above: 1.3em, below: 1.3em, grid(

@@ -57,7 +57,7 @@ def _gaps(cells: list[Compared], origin: str) -> Panel:
     agreement = Agreement(np.arange(len(cells)), z, [cell.outcome for cell in cells], gaps=True)
     return Panel(
         f"{origin.capitalize()} less ours",
-        "One after another",
+        "Values in order",
         "Standard errors",
         agreement=agreement,
     )

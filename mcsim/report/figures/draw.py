@@ -123,9 +123,9 @@ def _name(axes: Axes, panels: list[Panel], j: int, columns: int, width: float) -
         across = ""
     if j % columns and labels(panels[j - 1])[1] == up:
         up = ""
-    axes.set_title(wrapped(panels[j].title, width + 0.3))
-    axes.set_xlabel(wrapped(across, width + 0.3))
-    axes.set_ylabel(wrapped(up, max(1.4, 0.65 * width)))
+    axes.set_title(wrapped(panels[j].title, width + 0.3), linespacing=1.05)
+    axes.set_xlabel(wrapped(across, width + 0.3), linespacing=1.05)
+    axes.set_ylabel(wrapped(up, max(1.4, 0.65 * width)), linespacing=1.05)
 
 
 def _legend(canvas: matplotlib.figure.Figure, handles: dict[str, Any], width: float) -> float:
@@ -162,7 +162,7 @@ def _arrange(
     right = _GAP + (_COLOUR_BAR if first.heat else 0)
     total_width, margins = canvas.get_figwidth(), sum(below) + sum(above) + legend
     width = max(0.3, (total_width - sum(left)) / columns - right)
-    height = max(0.45, min(_panel_height(first, width), (_TALLEST - margins) / rows))
+    height = max(0.45, min(_panel_height(first, width, rows), (_TALLEST - margins) / rows))
     canvas.set_figheight(total_height := rows * height + margins)
     for j, (own, room) in enumerate(zip(axes, rooms, strict=True)):
         row, column = divmod(j, columns)
@@ -179,12 +179,14 @@ def _arrange(
         own.xaxis.set_label_coords(0.5, 0, own.transAxes + down)
 
 
-def _panel_height(panel: Panel, width: float) -> float:
+def _panel_height(panel: Panel, width: float, rows: int) -> float:
     if panel.sideways:
         return 0.2 + len(panel.ticks or ()) * min(0.32, 0.15 + 0.025 * len(panel.series))
     if panel.agreement:
         return min(width, 1.5)
-    return min(2.6 if panel.loops else 2.1, 0.45 + 0.52 * width)
+    if panel.loops:
+        return 2.4 if rows == 1 else 1.8
+    return min(1.9 if rows == 1 else 1.35, 0.35 + 0.52 * width)
 
 
 def _height(text: str) -> float:

@@ -34,7 +34,7 @@ def frame(axes: Axes, panel: Panel, figure: Figure, width: float, first: bool) -
         return _sideways(axes, panel, figure, width, first)
     else:
         _upright(axes, panel, figure)
-    left = _numbers(axes, "y", 3 if panel.agreement else 5)
+    left = _numbers(axes, "y", 4 if panel.agreement else 6)
     if panel.loops:
         draw_loops(axes, panel)
         axes.set_xticks([])
@@ -117,7 +117,7 @@ def _words(axes: Axes, words: list[str], width: float) -> float:
     letters = max(1, int(width / len(words) / DIGIT) - 1)
     lines = [textwrap.wrap(word, letters, break_long_words=False) or [""] for word in words]
     if all(len(own) <= 2 and max(map(len, own)) <= letters for own in lines):
-        axes.set_xticks(range(len(words)), ["\n".join(own) for own in lines])
+        axes.set_xticks(range(len(words)), ["\n".join(own) for own in lines], linespacing=1.05)
         return LINE * max(map(len, lines))
     step = 1 + int(len(words) * 1.2 * LINE / width)
     short = [word if len(word) <= 30 else word[:29] + "…" for word in words[::step]]

@@ -40,21 +40,16 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
     spec, labels = experiment.spec, Labels(prose.findings.study.spec.keys.labels)
     place = experiment.place / "description"
     document.paragraph(prose(spec.description, place, experiment.name, lenient=True))
-    equations = _equations(prose, experiment)
-    first = next(
-        other
-        for other in prose.findings.study.experiments.values()
-        if other is experiment
-        or (other.spec.design == spec.design and _equations(prose, other) == equations)
-    )
-    if first is not experiment and equations:
-        document.sentence(f"The design is that of “{title(prose, first)}”.")
-    else:
-        document.sentence(*_sampling(experiment))
-        if equations and document.blocks[-1].get("open"):
-            document.blocks[-1]["sticky"] = True
+    equations, earlier = _equations(prose, experiment), _most_alike(prose, experiment)
+    if earlier is None:
+        document.sentence(*_sampling(experiment), sticky=bool(equations))
         document.equations(equations)
         document.sentence(*_afterwards(experiment))
+    else:
+        own = [line for line in equations if line not in _equations(prose, earlier)]
+        end = ", but with" if own else "."
+        document.sentence(f"The design is that of “{title(prose, earlier)}”{end}", sticky=bool(own))
+        document.equations(own)
     numbers = {k: v for k, v in spec.constants.items() if isinstance(v, int | float)}
     if numbers:
         pairs = ((symbol(name), " = ", number(value)) for name, value in numbers.items())
@@ -62,6 +57,20 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
     document.sentence(*_scenarios(prose, experiment, labels))
     for key, values in spec.grid.items():
         _cases(document, experiment, key, values, labels)
+
+
+def _most_alike(prose: Prose, experiment: Experiment) -> Experiment | None:
+    """The earlier experiment with the same `design` that shares the most equations."""
+    experiments = list(prose.findings.study.experiments.values())
+    equations = set(_equations(prose, experiment))
+    shared = {
+        other: len(equations.intersection(_equations(prose, other)))
+        for other in experiments[: experiments.index(experiment)]
+        if other.spec.design == experiment.spec.design and other.spec.estimators
+    }
+    if not experiment.spec.estimators or not any(shared.values()):
+        return None
+    return max(shared, key=shared.__getitem__)
 
 
 def _equations(prose: Prose, experiment: Experiment) -> list[str]:

@@ -8,7 +8,7 @@ from mcsim.report.captions import described_test
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.expressions import written
-from mcsim.report.text import Labels, Text, capitalised, joined, listed, sentence, symbol
+from mcsim.report.text import Labels, Text, capitalised, joined, listed, symbol
 from mcsim.spec.targets import TargetSpec
 from mcsim.study.study import Experiment
 
@@ -32,49 +32,52 @@ class Estimands:
                 raise (prose.place / "estimands" / name).error(cause)
 
     def describe(self, document: Document, experiments: list[Experiment], lead: str = "") -> None:
-        facts: dict[str, dict[Text, None]] = {}
+        found: dict[str, dict[str, dict[Text, list[str]]]] = {}  # by target, subject and wording
         for experiment in experiments:
             for name in self.metrics.get(experiment.name, ()):
-                for fact in self._facts(experiment, name):
-                    if (name, fact) not in self.said:
-                        facts.setdefault(name, {})[fact] = None
-        self.said |= {(name, fact) for name, own in facts.items() for fact in own}
-        terms = [
-            (self.labels.value("parameter", name), joined(own, " ")) for name, own in facts.items()
-        ]
+                for subject, fact in self._facts(experiment, name).items():
+                    if fact and (name, fact) not in self.said:
+                        wordings = found.setdefault(name, {}).setdefault(subject, {})
+                        wordings.setdefault(fact, []).append(
+                            experiment.spec.title or experiment.name
+                        )
+        terms = []
+        for name, subjects in found.items():
+            sentences: list[Text] = []
+            for wordings in subjects.values():
+                for fact, titles in wordings.items():
+                    self.said.add((name, fact))
+                    where = " (in ", listed(f"“{title}”" for title in titles), ")"
+                    sentences.append((fact, where if len(wordings) > 1 else "", "."))
+            terms.append((self.labels.value("parameter", name), joined(sentences, " ")))
         if terms and lead:
             document.paragraph(lead=lead, sticky=True)
         document.terms(terms)
 
-    def _facts(self, experiment: Experiment, name: str) -> list[Text]:
-        target = experiment.spec.truth.get(name, TargetSpec())
+    def _facts(self, experiment: Experiment, name: str) -> dict[str, Text]:
+        """Sentences without their full stop, by subject."""
+        spec = experiment.spec
+        target = spec.truth.get(name, TargetSpec())
         text, equation = self.prose.meaning("estimands", name)
-        facts: list[Text] = [
-            capitalised(sentence(text)) if text else _nature(experiment, name, target)
-        ]
-        if equation:
-            facts.append((equation, "."))
-        if target.fitted and target.value:
-            truth = written(target.value, experiment)
-            fitted = written(target.fitted, experiment)
-            facts.append(("In every row, ", fitted, " is compared with ", truth, "."))
-        elif target.value is not None and target.value != name:
-            facts.append(("Its true value is ", self._truth(experiment, target.value), "."))
-        elif target.value is not None and not any(facts):
-            facts.append("A parameter of the design.")
-        tested = "rejection" in self.metrics[experiment.name][name]
-        if (
-            tested
-            and not target.wald
-            and not _is_p_value(name, target)
-            and experiment.spec.estimators
-        ):
-            test = described_test(name, target, self.labels, experiment.spec.test_level)
-            facts.append(("Rejection rates are of ", test, "."))
+        nature = capitalised(text.rstrip(". ")) if text else _nature(experiment, name, target)
+        facts: dict[str, Text] = {"nature": nature, "equation": equation or ""}
+        if target.fitted and target.value and not text:
+            fitted, truth = (
+                written(source, experiment) for source in (target.fitted, target.value)
+            )
+            facts["truth"] = "In every row, ", fitted, " is compared with ", truth
+        elif target.value not in (None, name) and not target.fitted:
+            facts["truth"] = "Its true value is ", self._truth(experiment, str(target.value))
+        elif target.value is not None and not nature and not equation:
+            facts["nature"] = "A parameter of the design"
+        tested = "rejection" in self.metrics[experiment.name][name] and spec.estimators
+        if tested and not target.wald and not _is_p_value(name, target):
+            test = described_test(name, target, self.labels, spec.test_level)
+            facts["test"] = "Rejection rates are of ", test
         if target.trim:
             share = written(target.trim, experiment)
-            facts.append(("A share of ", share, " of its estimates is dropped from each tail."))
-        return [fact for fact in facts if fact]
+            facts["trim"] = "A share of ", share, " of its estimates is dropped from each tail"
+        return facts
 
     def _truth(self, experiment: Experiment, source: str) -> Text:
         variables = experiment.spec.design.variables if experiment.spec.design else {}
@@ -92,17 +95,17 @@ def _is_p_value(name: str, target: TargetSpec) -> bool:
 def _nature(experiment: Experiment, name: str, target: TargetSpec) -> Text:
     """What kind of thing the target is, as far as the spec shows."""
     if target.wald:
-        return "The p-value of the Wald test of ", listed(target.wald), "."
+        return "The p-value of the Wald test of ", listed(target.wald)
     if target.margin:
         where = "averaged over the sample" if target.at == "average" else "at the regressors' means"
-        return "The marginal effect of ", symbol(target.margin), f", {where}."
+        return "The marginal effect of ", symbol(target.margin), f", {where}"
     if _is_p_value(name, target):
-        return "The p-value of a test."
+        return "The p-value of a test"
     reported = (target.estimate or [name])[0]
     if reported == "Intercept":
-        return "The intercept."
+        return "The intercept"
     formulas = (spec.formula or "" for spec in experiment.spec.estimators.values())
     term = re.compile(rf"[~+*]\s*{re.escape(reported)}\s*($|[-+*])")
     if not target.fitted and any(term.search(formula) for formula in formulas):
-        return "The coefficient of ", written(reported, experiment), "."
+        return "The coefficient of ", written(reported, experiment)
     return ""

@@ -5,6 +5,7 @@ import math
 
 from mcsim.language.expression import callee
 from mcsim.metrics.summary import Row
+from mcsim.report.captions import crossing
 from mcsim.report.headings import base_of, wording
 from mcsim.report.maths import with_maths
 from mcsim.report.pdf import Document
@@ -12,11 +13,6 @@ from mcsim.report.prose import Prose
 from mcsim.report.table import Line, Table
 from mcsim.report.tally import median
 from mcsim.report.text import Labels, Text, capitalised, figures, listed, percent, sentence
-
-_DERIVED = {
-    "corrected_power": "the rejection rate at the critical value that gives the right size",
-    "crossing": "the value at which a measure reaches its level, interpolated along the grid",
-}
 
 
 def describe_measures(document: Document, prose: Prose) -> None:
@@ -55,8 +51,10 @@ def _meaning(prose: Prose, rows: list[Row], labels: Labels) -> Text:
     own = [experiments[key] for key in dict.fromkeys(row.cell.experiment for row in rows)]
     if name in own[0].spec.derived:
         tree = prose.lookup.parse(own[0].spec.derived[name].value).tree
-        if isinstance(tree, ast.Call) and callee(tree) in _DERIVED:
-            return capitalised((_DERIVED[callee(tree)], "."))
+        if words := crossing(prose.findings, own[0], name):
+            return capitalised((words, "."))
+        if isinstance(tree, ast.Call) and callee(tree) == "corrected_power":
+            return "The rejection rate at the critical value that gives the test the right size."
         calls = (callee(node) for node in ast.walk(tree) if isinstance(node, ast.Call))
         parts = [wording(x).words for x in dict.fromkeys(calls) if wording(x).meaning]
         return "Worked out from the ", listed(parts or ["other results"]), "."

@@ -24,6 +24,9 @@ class _Method:
     equations: tuple[str, ...] = ()
 
 
+_THEORY = _Method("Theory", "These values are worked out, not simulated.")
+
+
 @dataclass
 class _Use:
     """An estimator: its label, the phrases that say how it is set up, and the spec's own words."""
@@ -65,12 +68,22 @@ class Methods:
         shared = [p for p in uses[0].phrases if all(p in use.phrases for use in uses)]
         if len(uses) == 1 or len(shared) == 1:
             shared = []
-        labels, terms = [use.label for use in uses], list[tuple[Text, Text]]()
+        labels, terms, bare = [use.label for use in uses], list[tuple[Text, Text]](), list[Text]()
         for use in uses:
             label = self.labels.value("estimator", use.label)
             text = _details(use, shared, locate=labels.count(use.label) > 1)
-            if text or plain(label).lower() != plain(method.name).lower():
-                terms.append((label, text or "As above."))
+            if text:
+                terms.append((label, text))
+            elif not _same(label, method.name):
+                bare.append(label)
+        if bare:
+            terms.insert(
+                0,
+                (
+                    joined(bare),
+                    "by the study's own functions." if method is _THEORY else "as above.",
+                ),
+            )
         new = method not in self.said
         follows = bool(terms or (new and method.equations))
         document.paragraph(method.text if new else "", lead=(method.name, "."), sticky=follows)
@@ -78,7 +91,7 @@ class Methods:
             document.equations(list(method.equations), sticky=bool(terms))
         if shared:
             document.paragraph("In each of these: ", joined(shared, "; "), ".", sticky=True)
-        if len(terms) == 1 and plain(terms[0][0]).lower() == plain(method.name).lower():
+        if len(terms) == 1 and _same(terms[0][0], method.name):
             document.paragraph("Here: ", terms[0][1])
         else:
             document.terms(terms)
@@ -93,8 +106,7 @@ class Methods:
             if label in self.prose.findings.study.spec.keys.methods:
                 yield self._own(label), _Use(label, [])
             else:
-                theory = _Method("Theory", "These values are worked out, not simulated.")
-                yield theory, _Use(label, list(self._theory(experiment, targets)))
+                yield _THEORY, _Use(label, self._theory(experiment, targets))
 
     def _fitted(
         self, experiment: Experiment, label: str, spec: EstimatorSpec
@@ -130,18 +142,20 @@ class Methods:
                 entry = variant
         return _Method(entry["name"], with_maths(entry["text"]), (typeset(entry["equation"]),))
 
-    def _theory(self, experiment: Experiment, targets: dict[str, dict[str, str]]) -> Iterator[Text]:
+    def _theory(self, experiment: Experiment, targets: dict[str, dict[str, str]]) -> list[Text]:
+        """Its formulas, unless a plugin's functions are among them."""
+        found: list[Text] = []
         for parameter, metrics in targets.items():
             for metric, source in metrics.items():
-                what = (
-                    self.labels.value("metric", metric),
-                    " for ",
-                    self.labels.value("parameter", parameter),
-                )
                 if parse(source).user:
-                    yield what, " by a function of the study's own"
-                else:
-                    yield what, ": ", written(source, experiment)
+                    return []
+                what = self.labels.pairs(["metric", "parameter"], [metric, parameter])
+                found.append((what, ": ", written(source, experiment)))
+        return found
+
+
+def _same(a: Text, b: Text) -> bool:
+    return plain(a).lower() == plain(b).lower()
 
 
 def _details(use: _Use, shared: list[Text], locate: bool) -> Text:
@@ -150,7 +164,11 @@ def _details(use: _Use, shared: list[Text], locate: bool) -> Text:
         sentences.append((joined(own, "; "), "."))
     if use.remark:
         sentences.append(use.remark)
-    if locate and (titles := [f"“{title}”" for title in dict.fromkeys(use.experiments) if title]):
+    if (
+        sentences
+        and locate
+        and (titles := [f"“{title}”" for title in dict.fromkeys(use.experiments) if title])
+    ):
         sentences.append(("Used in ", listed(titles), "."))
     return joined(sentences, " ")
 

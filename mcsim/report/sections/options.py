@@ -2,6 +2,7 @@
 
 import functools
 import importlib.resources
+import re
 import tomllib
 from typing import Any
 
@@ -43,6 +44,16 @@ def phrases(
     if spec.when:
         found.append(("only where ", written(spec.when, experiment, as_condition=True)))
     return [phrase for phrase in found if plain(phrase)]
+
+
+def _uses_errors(experiment: Experiment) -> bool:
+    lists = [
+        experiment.spec.metrics,
+        *(target.metrics for target in experiment.spec.truth.values()),
+    ]
+    return any(
+        re.search("_se|coverage|width|rejection", name) for own in lists for name in own or ()
+    )
 
 
 def _option(experiment: Experiment, method: Method | None, key: str, value: Any) -> Text:
