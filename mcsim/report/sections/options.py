@@ -31,12 +31,8 @@ def phrases(
         found.append(in_words(formula, experiment))
     if spec.subset:
         found.append(("rows with ", written(spec.subset, experiment, as_condition=True)))
-    if (
-        method
-        and method.built_in
-        and "cov" in method.options
-        and not {"cov", "cluster"} & options.keys()
-    ):
+    unsaid = not {"cov", "cluster"} & options.keys() and _uses_errors(experiment)
+    if unsaid and method and method.built_in and "cov" in method.options:
         options["cov"] = method.options["cov"].default
     for key, value in options.items():
         if value is not None and value != "null":

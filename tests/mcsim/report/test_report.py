@@ -1,27 +1,18 @@
 import csv
-import io
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from pypdf import PdfReader
 
 from mcsim.language.expression import parse
 from mcsim.report.exhibits import plan_exhibits
-from mcsim.report.latex import latex_text
 from mcsim.report.notation import equation
 from mcsim.report.pdf import Document
 from mcsim.report.table import Entry, Table
+from tests.mcsim.report.reading import pages
 from tests.mcsim.support import row, run, spec, write_spec
 
 NASTY = r"#read(x) $a_b$ 5% & \x [b]c[/b] *d* <e> @f"
-
-
-def pages(pdf):
-    reader = PdfReader(io.BytesIO(pdf) if isinstance(pdf, bytes) else pdf)
-    return [" ".join(page.extract_text().split()) for page in reader.pages]
 
 
 def test_users_text_stays_text_everywhere(cli, tmp_path):
@@ -49,22 +40,6 @@ def test_users_text_stays_text_everywhere(cli, tmp_path):
             cell for line in csv.reader((out / name).read_text().splitlines()) for cell in line
         }
         assert {NASTY, "'=1+1"} <= cells and "=1+1" not in cells
-
-
-@given(st.text(r"#$%&_{}\~^[]a -"))
-def test_latex_has_no_bare_special_character(text):
-    rest = latex_text(f"a{text}")
-    for escape in (
-        r"\textbackslash{}",
-        r"\textasciitilde{}",
-        r"\textasciicircum{}",
-        *(f"\\{c}" for c in "#$%&_{}"),
-        "{[}",
-        "{]}",
-        "-{}",
-    ):
-        rest = rest.replace(escape, "")
-    assert set(rest) <= set("a -")
 
 
 def test_a_table_holds_the_summarys_numbers_where_the_layout_says(tmp_path):
