@@ -37,4 +37,7 @@ metrics: [bias, rmse, coverage]
 #   - {metrics: [coverage], x: n}
 #   - {kind: zip, where: n == 200}
 
+# The report's first page; each {{ }} becomes a number from the run.
+# conclusion: Classical intervals cover {{ coverage(classical, x, n=200, spread=0.5):.0% }} of the time.
+
 # plugins: [my_estimators.py] # your own estimators, designs and metrics

@@ -1,12 +1,11 @@
 """A spec's expressions and formulas as a reader should see them."""
 
 import ast
+import copy
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from mcsim.errors import InputError
-from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import Expression, parse_value
 from mcsim.language.formula import Factor, parse_formula
 from mcsim.report.notation import inline
@@ -35,13 +34,27 @@ def number(value: float) -> str:
 
 
 def settled(value: Any, experiment: Experiment) -> Expression:
-    """The expression, or its value if it only chooses between the short run and the full one."""
+    """The expression with its choices between the short run and the full one made."""
     expression = parse_value(value)
-    if expression.names == ("full",) and not expression.needs_sample:
-        result = evaluate(expression, experiment.cells[0].scope())
-        if isinstance(result, int | float | np.floating):
-            return parse_value(int(result) if float(result).is_integer() else float(result))
-    return expression
+    if "full" not in expression.names:
+        return expression
+    tree = _Settle(bool(experiment.cells[0].values.get("full"))).visit(
+        copy.deepcopy(expression.tree)
+    )
+    return replace(expression, tree=tree, text=ast.unparse(tree))
+
+
+class _Settle(ast.NodeTransformer):
+    def __init__(self, full: bool):
+        self.full = full
+
+    def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
+        match node.test:
+            case ast.Name(id="full"):
+                return self.visit(node.body if self.full else node.orelse)
+            case ast.UnaryOp(op=ast.Not(), operand=ast.Name(id="full")):
+                return self.visit(node.orelse if self.full else node.body)
+        return self.generic_visit(node)
 
 
 def in_words(formula: str, experiment: Experiment) -> Text:

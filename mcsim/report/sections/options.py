@@ -6,13 +6,22 @@ import re
 import tomllib
 from typing import Any
 
-from estimators.core.registry import METHODS, Method
+from estimators.core.registry import Method
 from mcsim.report.maths import with_maths
 from mcsim.report.sections.expressions import in_words, written
-from mcsim.report.text import Text, joined, listed, plain
+from mcsim.report.text import Text, joined, listed, plain, symbol
 from mcsim.spec.schema import EstimatorSpec
 from mcsim.study.cells import shown
 from mcsim.study.study import Experiment
+
+_CLUSTERED = {"hc0": "CR0", "hc2": "CR2", "hc3": "CR3"}
+_INTERVALS = {
+    "normal": "standard errors",
+    "percentile": "percentile intervals",
+    "bca": "BCa intervals",
+    "t": "bootstrap-t intervals",
+    "symmetric_t": "symmetric bootstrap-t intervals",
+}
 
 
 @functools.cache
@@ -22,20 +31,35 @@ def catalogue() -> dict[str, Any]:
     return tomllib.loads(file.read_text(encoding="utf-8"))
 
 
+def is_packaged(method: Method) -> bool:
+    """Whether it is a built-in or a library's method, and not a user's."""
+    return method.built_in or (method.function.__module__ or "").startswith("estimators.libraries.")
+
+
 def phrases(
-    experiment: Experiment, spec: EstimatorSpec, name: str, formula: str | None
+    experiment: Experiment, spec: EstimatorSpec, method: Method | None, formula: str | None
 ) -> list[Text]:
+    given = (spec.model_extra or {}).items()
+    options = {key: value for key, value in given if value is not None and value != "null"}
+    own = method.options if method else {}
     found: list[Text] = []
-    method, options = METHODS.get(name), dict(spec.model_extra or {})
     if formula:
         found.append(in_words(formula, experiment))
     if spec.subset:
         found.append(("rows with ", written(spec.subset, experiment, as_condition=True)))
-    unsaid = not {"cov", "cluster"} & options.keys() and _uses_errors(experiment)
-    if unsaid and method and method.built_in and "cov" in method.options:
-        options["cov"] = method.options["cov"].default
+    if method and method.name in catalogue()["methods"] and is_packaged(method) and "cov" in own:
+        if "cluster" in options:
+            if kind := _CLUSTERED.get(options.pop("cov", "")):
+                by = _value(experiment, method, "cluster", options.pop("cluster"))
+                found.append((f"{kind} errors clustered by ", by))
+        elif "bootstrap" not in options and _uses_errors(experiment):
+            options.setdefault("cov", own["cov"].default)
     for key, value in options.items():
-        if value is not None and value != "null":
+        if key == "bootstrap" and key not in own:
+            found.append(_bootstrap(experiment, value, (spec.model_extra or {}).get("cluster")))
+        elif key == "missing" and key not in own:
+            found.append("complete rows only")
+        elif key != "compute" or key in own:
             found.append(_option(experiment, method, key, value))
     if spec.when:
         found.append(("only where ", written(spec.when, experiment, as_condition=True)))
@@ -47,21 +71,23 @@ def _uses_errors(experiment: Experiment) -> bool:
         experiment.spec.metrics,
         *(target.metrics for target in experiment.spec.truth.values()),
     ]
-    return any(
-        re.search("_se|coverage|width|rejection", name) for own in lists for name in own or ()
-    )
+    names = (name for own in lists for name in own or ())
+    return any(re.search("_se|coverage|width|rejection", name) for name in names)
 
 
 def _option(experiment: Experiment, method: Method | None, key: str, value: Any) -> Text:
-    words: str | dict[str, str] = key.replace("_", " ") + " = {}"
-    if method and (method.built_in or key not in method.options):
-        own = catalogue()["methods"].get(method.name, {}).get("options", {})
-        words = (catalogue()["options"] | own).get(key, words)
-    elif "$" in words:
-        return key, " = ", _value(experiment, method, key, value)
+    words = None
+    if method and is_packaged(method):
+        entry = catalogue()["methods"].get(method.name, {})
+        general = {} if "." in method.name else catalogue()["options"]
+        words = (general | entry.get("options", {})).get(key)
     if isinstance(words, dict):
-        words = words.get(shown(value), words.get("{}", key.replace("_", " ") + " as set by {}"))
-    return joined(map(with_maths, words.split("{}")), _value(experiment, method, key, value))
+        words = words.get(shown(value), words.get("{}"))
+    text = _value(experiment, method, key, value)
+    if words is None:
+        name = symbol(key)
+        return name.replace("_", " ") if isinstance(name, str) else name, " = ", text
+    return joined(map(with_maths, words.split("{}")), text)
 
 
 def _value(experiment: Experiment, method: Method | None, key: str, value: Any) -> Text:
@@ -78,3 +104,27 @@ def _value(experiment: Experiment, method: Method | None, key: str, value: Any) 
     ):
         return str(value)
     return written(value, experiment)
+
+
+def _bootstrap(experiment: Experiment, value: Any, cluster: Any) -> Text:
+    """As in "bootstrap-t intervals from 399 wild resamples by firm, which impose x = 1"."""
+    if value is False:
+        return ""
+    keys = value
+    if not isinstance(value, dict):
+        keys = {"resample": value} if isinstance(value, str) else {}
+        if type(value) is int:
+            keys = {"resamples": value}
+    null, scheme = keys.get("null"), keys.get("resample", "pairs").replace("clusters", "pairs")
+    interval = keys.get("interval") or ("normal" if null is None else "t")
+    text: list[Text] = [_INTERVALS.get(interval, interval), " from "]
+    text += written(keys.get("resamples", 999), experiment), f" {scheme} resamples"
+    if cluster := keys.get("cluster", cluster):
+        text += " by ", written(cluster[0] if isinstance(cluster, list) else cluster, experiment)
+    if scheme == "wild":
+        text.append(f" with {keys.get('weights', 'rademacher').title()} weights")
+    if isinstance(null, dict):
+        null = ", ".join(f"{term} = {own}" for term, own in null.items())
+    if null is not None:
+        text += ", which impose ", str(null)
+    return tuple(text)

@@ -1,0 +1,86 @@
+"""What kind of estimator an entry is: a name, some words and a formula."""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+from estimators.core.errors import BadArgument
+from estimators.core.registry import Method, find
+from mcsim.errors import InputError
+from mcsim.report.maths import typeset, with_maths
+from mcsim.report.notation import equation
+from mcsim.report.prose import Prose
+from mcsim.report.sections.expressions import settled
+from mcsim.report.sections.options import catalogue, is_packaged
+from mcsim.report.text import Labels, Text, joined, sentence
+from mcsim.study.study import Experiment
+
+_PARTS = {"se": "se", "lower": "lower limit", "upper": "upper limit"}
+
+
+@dataclass(frozen=True)
+class Formula:
+    name: Text
+    text: Text = ""
+    equations: tuple[str, ...] = ()
+
+
+THEORY = Formula("Theory", "These values are worked out, not simulated.")
+
+
+def known_method(name: str) -> Method | None:
+    """None for one that is not here: a stored run may have had it from a notebook."""
+    with contextlib.suppress(BadArgument):
+        return find(name)
+    return None
+
+
+def given_formula(prose: Prose, name: str) -> Formula:
+    """The spec's own, for a label or a method."""
+    text, maths = prose.meaning("methods", name)
+    label = Labels(prose.findings.study.spec.keys.labels).value("estimator", name)
+    return Formula(label, sentence(text), (maths.maths,) if maths else ())
+
+
+def method_formula(prose: Prose, name: str, options: dict[str, Any], is_label: bool) -> Formula:
+    """What the spec says under a name that `is_label` belongs to that estimator alone."""
+    method, given = known_method(name), given_formula(prose, name)
+    entry = catalogue()["methods"].get(method.name) if method and is_packaged(method) else None
+    if given.equations and not is_label:
+        return given
+    remark = "" if is_label else given.text
+    if entry is not None:
+        for option, variant in entry.get("with", {}).items():
+            if options.get(option) not in (None, "null"):
+                entry = variant
+        text = joined(filter(None, [remark, with_maths(entry["text"])]), " ")
+        return Formula(entry["name"], text, (typeset(entry["equation"]),))
+    sentences = [remark or sentence(method.summary if method else "")]
+    if method and is_packaged(method):
+        library, _, own = method.name.partition(".")
+        title = f"{own} of {library}" if own else library
+        return Formula(title, sentences[0].replace("`", ""))
+    if method and method.oracle:
+        sentences.append("It is an oracle: it is told something that a researcher cannot know.")
+    return Formula(given.name, joined(filter(None, sentences), " "))
+
+
+def computed_formula(
+    prose: Prose, experiment: Experiment, label: str, names: dict[str, Any]
+) -> Formula:
+    """An entry with `compute`."""
+    given, lines, delta = given_formula(prose, label), [], False
+    for name, parts in names.items():
+        for part, source in parts.items() if isinstance(parts, dict) else [("value", parts)]:
+            if part == "se" and source == "delta":
+                delta = True
+            elif source is not None:
+                with contextlib.suppress(InputError):
+                    line = equation((name,), settled(source, experiment))
+                    if part in _PARTS:
+                        line = f'op("{_PARTS[part]}")(' + line.replace(" & ", ") & ", 1)
+                    lines.append(line)
+    text: Text = given.text or "Computed from each sample."
+    if delta:
+        text = text, " Standard errors are by the delta method."
+    return Formula(given.name, text, given.equations or tuple(lines))
