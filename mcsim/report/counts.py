@@ -59,18 +59,14 @@ class Counts:
         if name is not None:
             tally = Tally([each for each in self.findings.comparisons if each.name == name])
             if not tally.comparisons:
-                known = [each.name for each in self.findings.comparisons]
-                raise InputError(f"no printed values are named '{name}'. {suggestion(name, known)}")
+                names = [each.name for each in self.findings.comparisons]
+                raise InputError(f"no printed values are named '{name}'. {suggestion(name, names)}")
         described = [(cell, _names(cell)) for cell in tally.cells]
-        known = {key for _, names in described for key in names}
+        known = {key for _, own in described for key in own}
         used = {n.id for n in ast.walk(where) if isinstance(n, ast.Name)} if where else set()
         # A file that lacks a name which another file has does not meet the condition.
         needed = used & known
-        return [
-            cell
-            for cell, names in described
-            if needed <= names.keys() and self._meets(where, names)
-        ]
+        return [cell for cell, own in described if needed <= own.keys() and self._meets(where, own)]
 
     def _of_run(self, name: str, where: ast.expr | None, words: dict[str, str]) -> float:
         study, entries = self.findings.study, self.findings.evidence.entries

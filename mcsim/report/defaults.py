@@ -7,6 +7,7 @@ from typing import Any
 
 from mcsim.findings import Findings
 from mcsim.metrics.summary import Row
+from mcsim.report.headings import CHIEF
 from mcsim.report.selection import Chosen, choose
 from mcsim.spec.layout import Exhibit, FigureSpec, TableSpec
 
@@ -19,7 +20,7 @@ def default_tables(findings: Findings, experiment: str) -> Iterator[TableSpec]:
     for chosen, keys in _groups(findings, experiment):
         columns = _columns(chosen)
         down = [key for key in chosen.varying(columns) if key not in ("parameter", "metric")]
-        panels = [key for key in ("parameter", "metric") if key in chosen.varying(columns)]
+        panels = [key for key in chosen.varying(columns) if key not in down]
         if not down and panels:
             down = [panels.pop()]
         if "estimator" in down and len(down) > 1 and not panels:
@@ -139,7 +140,8 @@ def _telling(chosen: Chosen) -> list[str]:
     metrics = [str(metric) for metric in chosen.order["metric"]]
     alike = chosen.group(["metric", "parameter", *chosen.grid]).values()
     differing = {rows[0].metric for rows in alike if not _same(rows)}
-    return [metric for metric in metrics if metric in differing] or metrics
+    metrics = [metric for metric in metrics if metric in differing] or metrics
+    return sorted(metrics, key=lambda name: name not in CHIEF) if len(metrics) > 4 else metrics
 
 
 def _same(rows: list[Row]) -> bool:
@@ -151,7 +153,7 @@ def _is_geometric(chosen: Chosen, key: str) -> bool:
     """Whether the key's values are spread far more evenly on a logarithmic axis."""
     if not chosen.is_numeric(key):
         return False
-    values: list[Any] = sorted(chosen.order[key])  # type: ignore[type-var]
+    values: list[Any] = sorted(chosen.order[key])
     if len(values) < 3 or values[0] <= 0 or values[-1] < 8 * values[0]:
         return False
     steps = list(itertools.pairwise(values))

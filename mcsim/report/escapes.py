@@ -92,7 +92,7 @@ def _cluster(cluster: str) -> str:
         return _TEXT[cluster]
     if cluster in _MATHS:
         return f"${_MATHS[cluster]}$"
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     latin = base.isascii() and base.isalpha()
     if latin and marks == [_OGONEK]:
         return rf"\UseTextAccent{{T1}}{{\k}}{{{base}}}"

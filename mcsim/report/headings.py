@@ -39,6 +39,7 @@ _WORDINGS = {
         "Relative gap", "relative gap", "the root mean square of the relative distance from"
     ),
 }
+CHIEF = ("bias", "rmse", "coverage", "rejection")  # shown first where not all can be
 _PAIRINGS = {"ratio": "over that of", "difference": "less that of"}
 
 

@@ -7,7 +7,7 @@ from mcsim.metrics.claims import BAND
 from mcsim.metrics.measure import least_error
 from mcsim.metrics.summary import Row
 from mcsim.report.captions import hypothesis, null_is_true, tests_null
-from mcsim.report.headings import wording
+from mcsim.report.headings import CHIEF, wording
 from mcsim.report.selection import Chosen, choose
 from mcsim.report.text import Text, figures, joined, listed, percent
 from mcsim.spec.layout import Exhibit
@@ -26,7 +26,9 @@ def highlights(findings: Findings) -> list[Text]:
     chosen.rows = [row for row in simulated if row.cell.experiment == experiment]
     targets = list(chosen.group(["parameter"]).items())
     for (name,), rows in targets[:_MOST_TARGETS]:
-        groups = list(chosen.group(["metric"], rows).values())[:_MOST_METRICS]
+        groups = list(chosen.group(["metric"], rows).values())
+        if len(groups) > _MOST_METRICS:
+            groups = sorted(groups, key=lambda own: own[0].metric not in CHIEF)[:_MOST_METRICS]
         first, *rest = (_sentence(chosen, own) for own in groups)
         lead: Text = "For ", chosen.labels.value("parameter", name), ", the "
         if name == "p_value" and len(targets) == 1:

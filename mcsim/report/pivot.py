@@ -73,7 +73,8 @@ def _header(
         )
     header = header or [[("Value", 1)]]
     names = [(chosen.labels.key(key), 1) for key in stubs] or [("", 1)]
-    left = [*([("", 1)] * len(names) for _ in header[1:]), names]
+    blank: list[tuple[Text, int]] = [("", 1)] * len(names)
+    left = [blank] * (len(header) - 1) + [names]
     return [[*labels, *row] for labels, row in zip(left, header, strict=True)]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from mcsim.comparison import DIFFERS, Compared, Comparison
 from mcsim.findings import Findings
+from mcsim.study.cells import Cell
 
 UNEXPLAINED = "No explanation was found."
 
@@ -68,6 +69,18 @@ def median(values: list[float]) -> float:
 
 def claim_counts(findings: Findings, ours: bool = False) -> Counter[str]:
     return Counter(claim.verdict for claim in findings.claims if claim.spec.ours == ours)
+
+
+def fit_counts(findings: Findings) -> dict[tuple[Cell, str], int]:
+    """The fits of each estimator in each cell. Another program's may differ between estimators."""
+    entries, sizes = findings.evidence.entries, dict[tuple[Cell, str], int]()
+    if any(each.spec.design is None for each in findings.study.experiments.values()):
+        for row in findings.rows:
+            if row.cell in entries and row.n_ok + row.n_failed and not row.across:
+                key = row.cell, row.estimator
+                sizes[key] = max(sizes.get(key, 0), row.n_ok + row.n_failed)
+    planned = {(cell, x): entry.replications for cell, entry in entries.items() for x in entry.fits}
+    return planned | sizes
 
 
 def first_sentence(text: str) -> str:

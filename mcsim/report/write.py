@@ -40,7 +40,7 @@ def document_files(findings: Findings) -> Files:
     """What goes in tables/ and figures/, and report.pdf, by path."""
     planned, first = plan_exhibits(findings), opening_figure(findings)
     exhibits = [each.exhibit for each in planned]
-    files = exhibit_files([first, *exhibits] if first else exhibits)
+    files = _exhibit_files([first, *exhibits] if first else exhibits)
     with status.doing("typesetting the PDF"):
         files["report.pdf"] = compose(findings, planned, first, files).render()
     return files
@@ -52,7 +52,7 @@ def check_report(findings: Findings) -> None:
     records.claims(findings)
 
 
-def exhibit_files(exhibits: list[Table | Figure]) -> Files:
+def _exhibit_files(exhibits: list[Table | Figure]) -> Files:
     """Each table as LaTeX, Markdown and CSV, and each figure as PDF and PNG, by path."""
     files: Files = {}
     for exhibit in status.counted("making tables and figures", exhibits):

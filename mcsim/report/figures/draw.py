@@ -17,7 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
 from mcsim.report.figures import marks
-from mcsim.report.figures.frames import DIGIT, LINE, Room, frame
+from mcsim.report.figures.frames import DIGIT, LINE, Room, frame, inches
 from mcsim.report.figures.model import Figure, Panel
 from mcsim.report.text import printable
 from mcsim.report.typesetting import compiled
@@ -50,7 +50,7 @@ _PAGE = b"""#set document(date: none)
 #set page(width: auto, height: auto, margin: 0pt)
 #image("figure.svg")"""
 _WIDTH, _TALLEST = 6.5, 7.6  # inches: the report's text
-_LETTER = 0.06  # inches that a character of a title or the legend takes
+_LETTER = 0.06  # inches that a character of a title takes
 _TICK, _GAP, _COLOUR_BAR = 0.08, 0.13, 0.62
 _MOST_LABELS = 40
 
@@ -112,9 +112,9 @@ def _name(axes: Axes, panels: list[Panel], j: int, columns: int, width: float) -
     def labels(panel: Panel) -> tuple[str, str]:
         return (panel.y_label, "") if panel.sideways else (panel.x_label, panel.y_label)
 
-    def wrapped(text: str, inches: float) -> str:
+    def wrapped(text: str, room: float) -> str:
         lines = textwrap.wrap(
-            printable(text), max(8, int(inches / _LETTER)), max_lines=4, placeholder="…"
+            printable(text), max(8, int(room / _LETTER)), max_lines=4, placeholder="…"
         )
         return "\n".join(lines)
 
@@ -134,12 +134,14 @@ def _legend(canvas: matplotlib.figure.Figure, handles: dict[str, Any], width: fl
     if not names:
         return 0.0
     for rows in range(1, len(names) + 1):
-        longest = [max(map(len, names[j : j + rows])) for j in range(0, len(names), rows)]
-        if sum(_LETTER * letters + 0.55 for letters in longest) < width + 0.15:
+        longest = [max(map(inches, names[j : j + rows])) for j in range(0, len(names), rows)]
+        if sum(1.12 * label + 0.53 for label in longest) < width + 0.1:
             break
     style: Any = {"frameon": False, "handlelength": 2.4, "columnspacing": 1.3, "borderpad": 0}
     style |= {"handletextpad": 0.5, "labelspacing": 0.35, "borderaxespad": 0.2}
-    canvas.legend(map(handles.get, names), names, loc="lower center", ncols=len(longest), **style)
+    canvas.legend(
+        [handles[x] for x in names], names, loc="lower center", ncols=len(longest), **style
+    )
     return 0.17 * rows + 0.06
 
 

@@ -1,6 +1,7 @@
 """A panel's scales, ticks and reference lines."""
 
 import textwrap
+import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ def _sideways(axes: Axes, panel: Panel, figure: Figure, width: float, first: boo
         axes.axvline(panel.rule, **_RULE)
     if panel.y_range:
         axes.set_xlim(panel.y_range)
-    names = [textwrap.shorten(case, 40, placeholder="…") if first else "" for case in cases]
+    names = [_cut(case, 40) if first else "" for case in cases]
     axes.set_yticks(range(len(cases)), names)
     axes.set_ylim(len(cases) - 0.4, -0.6)
     axes.grid(axis="y", color="0.92", linewidth=0.5)
@@ -120,12 +121,29 @@ def _words(axes: Axes, words: list[str], width: float) -> float:
         axes.set_xticks(range(len(words)), ["\n".join(own) for own in lines], linespacing=1.05)
         return LINE * max(map(len, lines))
     step = 1 + int(len(words) * 1.2 * LINE / width)
-    short = [word if len(word) <= 30 else word[:29] + "…" for word in words[::step]]
+    short = [_cut(word, 30) for word in words[::step]]
     axes.set_xticks(
         range(0, len(words), step), short, rotation=40, ha="right", rotation_mode="anchor"
     )
     return 0.65 * _widest(short) + 0.7 * LINE
 
 
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def _widest(labels: list[str]) -> float:
-    return DIGIT * max(map(len, labels), default=0)
+    return max(map(inches, labels), default=0.0)
+
+
+def inches(text: str) -> float:
+    """Roughly the width of a tick's label, erring on the wide side."""
+    width = 0.0
+    for char in text:
+        if unicodedata.east_asian_width(char) in "WF" or char in "MW%":
+            width += 2.05
+        elif char.isupper() or char in "mw−=":
+            width += 1.45
+        else:
+            width += 0.6 if char in " .,;:'ijl()" else 1.0
+    return DIGIT * width

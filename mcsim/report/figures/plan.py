@@ -1,6 +1,7 @@
 """From a figure's keys in the spec to its panels."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def _errors(panels: list[Panel]) -> list[Text]:
 
 
 def _omissions(chosen: Chosen, spec: FigureSpec) -> list[Text]:
-    def names(labels: list[object]) -> Text:
+    def names(labels: list[Any]) -> Text:
         return listed(chosen.labels.value("estimator", label) for label in labels)
 
     found: list[Text] = []

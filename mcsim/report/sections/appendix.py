@@ -1,6 +1,7 @@
 """The logs at a report's end: values that differ, fits that went wrong, notices and the run."""
 
 import math
+from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
@@ -10,6 +11,7 @@ from mcsim.metrics.failures import Failure
 from mcsim.report.pdf import Document
 from mcsim.report.sections.opening import MOST_NOTICES
 from mcsim.report.table import Entry, Heading, Line, Table
+from mcsim.report.tally import fit_counts
 from mcsim.report.text import Labels, Text, fixed, format_error
 from mcsim.report.verdict import size
 
@@ -64,7 +66,10 @@ def _differences(cells: list[Compared], labels: Labels) -> Table:
 
 def _failures(findings: Findings, labels: Labels) -> Table:
     """By experiment, estimator and reason, each with its worst cell."""
-    entries, groups = findings.evidence.entries, dict[str, dict[Any, list[Failure]]]()
+    sizes, groups = fit_counts(findings), dict[str, dict[Any, list[Failure]]]()
+    totals = Counter[tuple[str, str]]()
+    for (cell, label), count in sizes.items():
+        totals[cell.experiment, label] += count
     for failure in findings.troubles:
         key = failure.estimator, failure.kind, failure.reason
         groups.setdefault(failure.cell.experiment, {}).setdefault(key, []).append(failure)
@@ -73,14 +78,11 @@ def _failures(findings: Findings, labels: Labels) -> Table:
         if name:
             table.body.append(Heading(findings.study.experiments[name].spec.title or name))
         for (label, kind, reason), found in own.items():
-            total = sum(
-                e.replications for e in entries.values() if e.experiment == name and label in e.fits
-            )
-            worst = max(found, key=lambda t: t.fits / entries[t.cell].replications)
+            worst = max(found, key=lambda t: t.fits / sizes[t.cell, t.estimator])
             where = labels.pairs(worst.cell.coordinates, worst.cell.coordinates.values())
-            share = f"{worst.fits:,} of {entries[worst.cell].replications:,}"
+            share = f"{worst.fits:,} of {sizes[worst.cell, label]:,}"
             line: Line = [labels.value("estimator", label), f"{kind.title()}: {reason}"]
-            line.append(f"{sum(t.fits for t in found):,} of {total:,}")
+            line.append(f"{sum(t.fits for t in found):,} of {totals[name, label]:,}")
             table.body.append([*line, (where, ": ", share) if where else share])
     table.note = (
         "Failed fits are left out of the measures, and flagged ones stay in. failures.csv has "

@@ -11,6 +11,7 @@ from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.expressions import number, settled, written
 from mcsim.report.table import Line, Table
+from mcsim.report.tally import fit_counts
 from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
 from mcsim.report.verdict import replications
 from mcsim.study.cells import shown, targets
@@ -109,8 +110,8 @@ def _afterwards(experiment: Experiment) -> Iterator[Text]:
 
 
 def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator[Text]:
-    spec, entries = experiment.spec, prose.findings.evidence.entries
-    counts = [entries[cell].replications for cell in experiment.cells if cell in entries]
+    spec, fits = experiment.spec, fit_counts(prose.findings)
+    counts = [count for (cell, _), count in fits.items() if cell.experiment == experiment.name]
     axes = [(labels.key(key), _values(experiment, key, labels)) for key in spec.grid]
     if len(experiment.cells) > 1:
         yield f"There are {len(experiment.cells):,} scenarios, with ", listed(axes)

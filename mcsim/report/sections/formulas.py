@@ -55,11 +55,12 @@ def method_formula(prose: Prose, name: str, options: dict[str, Any], is_label: b
                 entry = variant
         text = joined(filter(None, [remark, with_maths(entry["text"])]), " ")
         return Formula(entry["name"], text, (typeset(entry["equation"]),))
-    sentences = [remark or sentence(method.summary if method else "")]
+    summary = sentence(method.summary if method else "")
+    sentences = [remark or summary]
     if method and is_packaged(method):
         library, _, own = method.name.partition(".")
         title = f"{own} of {library}" if own else library
-        return Formula(title, sentences[0].replace("`", ""))
+        return Formula(title, remark or summary.replace("`", ""))
     if method and method.oracle:
         sentences.append("It is an oracle: it is told something that a researcher cannot know.")
     return Formula(given.name, joined(filter(None, sentences), " "))

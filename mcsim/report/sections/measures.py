@@ -81,5 +81,5 @@ def _meaning(prose: Prose, rows: list[Row], labels: Labels) -> Text:
 
 
 def _precision(rows: list[Row]) -> list[str]:
-    errors = [row.mcse for row in rows if row.n_ok > 1 and 0 < row.mcse < math.inf]
+    errors = [r.mcse for r in rows if r.n_ok > 1 and 1e-12 * abs(r.value) < r.mcse < math.inf]
     return [figures(median(errors), 2), figures(max(errors), 2)] if errors else ["", ""]

@@ -54,7 +54,7 @@ def test_lines_that_coincide_are_one_and_added_ones_do_not_set_the_scale(tmp_pat
         ({}, "two-sided 5% tests of x = 0. The true value is 2, so they are the tests' power"),
         (
             {"null": 2, "alternative": "less", "df": "inf"},
-            "one-sided 5% tests of x = 2 against a smaller value, with normal critical values. That",
+            "one-sided 5% tests of x = 2 against a smaller value, with normal critical values.",
         ),
     ],
 )

@@ -12,7 +12,7 @@ from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.scorecard import write_scorecard
 from mcsim.report.table import Entry, Heading, Table
-from mcsim.report.write import document_files
+from mcsim.report.write import check_report, document_files
 from tests.mcsim.report.reading import pages, reader
 from tests.mcsim.support import row, run, spec, write_spec
 
@@ -155,10 +155,9 @@ def test_faulty_prose_is_refused_but_stays_text_in_a_description(results, text, 
     assert prose(text, prose.place, lenient=True) == text
 
 
-def test_faulty_prose_stops_a_run_before_it_simulates(tmp_path):
+def test_a_faulty_equation_is_found_without_typesetting(tmp_path):
     with pytest.raises(InputError, match=r"line \d+.*\\bta"):
-        run(spec(methods={"ols": {"equation": r"\bta"}}), tmp_path)
-    assert not list(tmp_path.rglob("*.parquet"))
+        check_report(run(spec(methods={"ols": {"equation": r"\bta"}}), tmp_path)._findings)
 
 
 def test_the_scorecard_is_one_page_with_caveats_and_reasons_that_add_up(results, tmp_path):
