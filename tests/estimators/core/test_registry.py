@@ -7,7 +7,7 @@ from annotated_types import Gt
 
 from estimators import Column, Matrix, estimator, ols
 from estimators.core.errors import BadArgument, BadData, Separation, suggestion
-from estimators.core.registry import BUILT_IN, METHODS, find
+from estimators.core.registry import METHODS, built_in, find
 
 Y, X = [1, 2, 3], [[1, 4], [1, 5], [1, 7]]
 
@@ -114,7 +114,7 @@ def test_a_users_name_wins_and_the_built_in_is_kept():
     assert find("mine").function(Y) == 2
     estimator("ols")(lambda y: 3)
     assert find("ols").function(Y) == 3 and not find("ols").built_in
-    assert BUILT_IN["ols"].built_in and len(ols(Y, X).params) == 2
+    assert built_in("ols").built_in and len(ols(Y, X).params) == 2
     estimator("alias")(ols)
     assert not find("alias").built_in
 
