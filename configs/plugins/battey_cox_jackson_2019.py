@@ -24,6 +24,14 @@ def ml_slope_sd(n: int, beta0: float, beta1: float) -> float:
 
 
 @mcsim.function
+def slope_variance_bound(n: int, beta0: float, beta1: float) -> float:
+    """Section 2.2's bound on the variance of the least squares slope less that of ML's."""
+    X = _regressors(n)
+    inverse, squares = np.linalg.inv(X.T @ X), (X @ [beta0, beta1]) ** 2
+    return float((inverse @ (X.T * (squares**2 / (1 - squares))) @ X @ inverse)[1, 1])
+
+
+@mcsim.function
 def count_mean(n: int, beta0: float, beta1: float) -> float:
     """λ, the expected number of fitted values out of range (Section 2.3)."""
     return _count_moments(n, beta0, beta1)[0]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mcsim.errors import InputError
-from mcsim.language.expression import callee
+from mcsim.language.functions import callee
 from mcsim.metrics.replications import NoResult
 from mcsim.study.cells import Cell, shown
 

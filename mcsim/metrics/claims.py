@@ -65,10 +65,6 @@ class Claim:
         """What tells the deciding case from the others."""
         return {key: v for key, v in self.deciding.keys.items() if len(self.tested[key]) > 1}
 
-    @property
-    def sides(self) -> str:
-        return " against ".join(f"{side.value:.4g}" for side in self.deciding.margin.sides)
-
 
 def decide_claims(replications: Replications) -> list[Claim]:
     lookup, spec = Lookup(replications), replications.study.spec

@@ -49,11 +49,6 @@ class Metric:
     def share(self) -> bool:
         return self.form == "share"
 
-    @property
-    def averages(self) -> bool:
-        """Whether it is a mean of the estimates or of their powers."""
-        return self.fragile is _by_estimates
-
     def apply(self, draws: Draws) -> Influence:
         """A user's metric trims within each of its resamples."""
         if draws.trim and self.built_in:

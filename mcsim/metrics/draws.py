@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from estimators.core.fit import Array
 
@@ -156,6 +155,8 @@ def few_decide(values: Array) -> bool:
 
 def _t_quantile(p: float, df: float | Array | None) -> float | Array:
     """Normal where `df` is infinite or missing. Replications mostly share one value of it."""
+    from scipy.special import ndtri, stdtrit  # slow to import, and only intervals need it
+
     if df is None:
         return float(ndtri(p))
     if np.ndim(df) == 0:

@@ -12,7 +12,8 @@ from estimators.core.errors import suggestion
 from mcsim.errors import InputError
 from mcsim.language import user
 from mcsim.language.evaluate import number
-from mcsim.language.expression import Expression, callee, parse
+from mcsim.language.expression import Expression, parse
+from mcsim.language.functions import callee
 from mcsim.language.scope import Scope
 from mcsim.metrics.across import ACROSS, Across, word_of
 from mcsim.metrics.draws import Draws, Measured
@@ -65,7 +66,8 @@ class Lookup:
         self._results = Propagation(self._measure, max(longest, 1))
         self.uncertain, self.choose = self._results.uncertain, self._results.choose
         self.anywhere = self.grid.anywhere
-        self._any = replace(parse("0"), user=dict(user.FUNCTIONS))
+        plugged = {name: f for name, f in user.FUNCTIONS.items() if name not in self.functions}
+        self._any = replace(parse("0"), user=plugged)  # evaluates a part of any expression
         self._open: list[str] = []
 
     def parse(self, source: str) -> Expression:

@@ -92,10 +92,6 @@ def least_error(name: str, value: float, count: int) -> float:
     return math.sqrt(2 * (count + 2) / (count + 4) ** 3)
 
 
-def is_fragile(draws: Draws) -> bool:
-    return draws.fragile
-
-
 def _split(name: str) -> tuple[str, str]:
     """A name as that of a metric and its pairing, if it has one."""
     for suffix in PAIRINGS:

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 
-from mcsim.language.expression import callee
+from mcsim.language.functions import callee
 from mcsim.metrics.across import ACROSS
 from mcsim.metrics.claims import Claim
 from mcsim.metrics.lookup import QUANTILES

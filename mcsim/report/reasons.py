@@ -4,7 +4,7 @@ import itertools
 import math
 from typing import Any
 
-from mcsim.metrics.claims import FAILS, HOLDS, IN_PART, TOO_CLOSE, Claim, Values
+from mcsim.metrics.claims import FAILS, HOLDS, TOO_CLOSE, Claim, Values
 from mcsim.metrics.grid import in_order
 from mcsim.report.quantities import Quantities, figure
 from mcsim.report.text import Labels, Text, joined
@@ -23,11 +23,6 @@ def claim_detail(claim: Claim, labels: Labels) -> Text:
         _deciding(claim, labels),
     ]
     return joined(((sentence, ".") for sentence in sentences), " ")
-
-
-def claim_range(claim: Claim, labels: Labels) -> Text:
-    """Where a claim holds, if it does so in part: "for n from 15 to 100"."""
-    return ("for ", _where(claim, HOLDS, labels)) if claim.verdict == IN_PART else ""
 
 
 def _ranges(claim: Claim, labels: Labels) -> list[Text]:
@@ -57,7 +52,7 @@ def _scope(claim: Claim, labels: Labels) -> list[Text]:
         if all(value in tested[key] for key, value in cell.coordinates.items())
     ]
     if len(inside) > cells:
-        return [f"Tested in {cells:,} of {len(claim.experiment.cells):,} cells"]
+        return [f"Tested in {cells:,} of {len(claim.experiment.cells):,} scenarios"]
     told = claim.spec.over if _ranges(claim, labels) else []
     rest = {
         key: values for key, values in tested.items() if key not in told and values != axes[key]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mcsim.errors import InputError
-from mcsim.report.reasons import claim_detail, claim_range
+from mcsim.report.reasons import claim_detail
 from mcsim.report.text import Labels, plain
 from tests.mcsim.metrics.stored import claims_of
 
@@ -47,7 +47,6 @@ def test_verdicts(limit, keys, verdict):
 
 def test_a_range_names_where_the_claim_holds_fails_and_is_undecided():
     claim = decide(holds="bias(ols, x) < 0.4", over="n")
-    assert plain(claim_range(claim, LABELS)) == "for n = 40 to 160"
     assert plain(claim_detail(claim, LABELS)).startswith(
         "Holds for n = 40 to 160. Fails for n = 10. Too close to call for n = 20. "
         "True in 3 of 5 cases, false in 1, undecided in 1. "
@@ -58,11 +57,11 @@ def test_a_range_names_where_the_claim_holds_fails_and_is_undecided():
 def test_ranges_differ_by_estimator_and_merge_where_they_agree():
     keys = {"estimators": ["ols", "jack"], "over": ["estimator", "n"]}
     apart = decide(holds="bias(estimator, x) < 0.3", **keys)
-    assert plain(claim_range(apart, LABELS)) == (
-        "for Jackknife with n = 20 to 160; OLS with n = 40 to 160"
+    assert plain(claim_detail(apart, LABELS)).startswith(
+        "Holds for Jackknife with n = 20 to 160; OLS with n = 40 to 160. Fails"
     )
     same = decide(holds="bias(estimator, x) < 30 - n", **keys)
-    assert plain(claim_range(same, LABELS)) == "for n = 10 and 20"
+    assert plain(claim_detail(same, LABELS)).startswith("Holds for n = 10 and 20. Fails")
 
 
 def test_thresholds_are_shown_as_ours_and_both_quantities_are_named():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import mcsim
 from mcsim.errors import InputError
 from mcsim.metrics.replications import NotReported
 from mcsim.metrics.summary import summarise
@@ -85,6 +86,19 @@ def test_a_derived_name_wins_over_a_later_built_in(name):
     derived = {name: "2 * bias()", "again": f"{name}(ols, x)"}
     bias, *others = rows_of(usual, grid={"n": 30}, metrics="bias", derived=derived)
     assert [row.value for row in others] == [2 * bias.value] * 2
+
+
+def test_a_plugins_function_wins_over_a_later_built_in_but_not_over_bias():
+    @mcsim.function
+    def width(a, b):
+        return a + b
+
+    @mcsim.function
+    def bias(a, b):
+        return 0.0
+
+    own, derived = rows_of(usual, grid={"n": 30}, metrics="bias", derived={"d": "width(bias(), 1)"})
+    assert derived.value == own.value + 1
 
 
 @pytest.mark.parametrize(
