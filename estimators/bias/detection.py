@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import chdtrc
 
 from estimators.bias.corrections import Robust
 from estimators.core.errors import BadArgument, EmptySample, FitFailure, suggestion
@@ -138,4 +137,6 @@ def _columns(of: Terms, terms: Sequence[str]) -> list[int]:
 
 
 def _wald_test(statistic: float, df: int) -> dict[str, float]:
+    from scipy.special import chdtrc
+
     return {"wald": float(statistic), "wald_df": df, "p_value": float(chdtrc(df, statistic))}

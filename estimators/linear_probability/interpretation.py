@@ -7,8 +7,10 @@ import numpy as np
 from annotated_types import Ge
 
 from estimators.binary.likelihood import maximum_likelihood
+from estimators.core.batch import BatchFit
 from estimators.core.errors import BadArgument, FitFailure, suggestion
 from estimators.core.fit import Array, Fit
+from estimators.core.gathered import gather
 from estimators.linear_probability.coding import Coding
 
 Individuals = Annotated[int, Ge(1)] | None
@@ -18,28 +20,33 @@ Ratios = bool | str
 
 
 def interpret(
-    fit: Fit,
+    fit: BatchFit,
     y: Array,
     X: Array,
     terms: tuple[str, ...],
     coding: Coding,
     individuals: Individuals,
     ratios: Ratios,
-) -> Fit:
+) -> BatchFit:
     """`fit`, with what the options ask for added to its `extra` and `extra_se`."""
     if individuals is None and ratios is False:
         return fit
-    if len(terms) != X.shape[1]:
-        raise BadArgument(f"terms has {len(terms)} names for {X.shape[1]} regressors")
-    varying = {terms[j]: int(j) for j in np.flatnonzero(np.ptp(X, axis=0))}
-    if individuals is not None:
-        _add_individuals(fit, X, varying, coding, individuals)
-    if ratios is not False:
-        _add_ratios(fit, y, X, varying, ratios)
-    return fit
+    if len(terms) != X.shape[2]:
+        raise BadArgument(f"terms has {len(terms)} names for {X.shape[2]} regressors")
+
+    def interpreted(i: int) -> Fit:
+        one = fit.one(i)
+        varying = {terms[j]: int(j) for j in np.flatnonzero(np.ptp(X[i], axis=0))}
+        if individuals is not None:
+            _add_individuals(one, X[i], varying, coding.half[i], individuals)
+        if ratios is not False:
+            _add_ratios(one, y[i], X[i], varying, ratios)
+        return one
+
+    return gather(interpreted, *fit.params.shape)
 
 
-def _add_individuals(fit: Fit, X: Array, terms: dict[str, int], coding: Coding, m: int) -> None:
+def _add_individuals(fit: Fit, X: Array, terms: dict[str, int], half: float, m: int) -> None:
     """The change in positive outcomes when m individuals move one step up a regressor (§2.3).
 
     A step is one unit, which gives m b/2 under the -1/1 coding, or for a regressor with two
@@ -48,7 +55,7 @@ def _add_individuals(fit: Fit, X: Array, terms: dict[str, int], coding: Coding, 
     for term, j in terms.items():
         low, high = X[:, j].min(), X[:, j].max()
         step = high - low if ((X[:, j] == low) | (X[:, j] == high)).all() else 1.0
-        scale = m * step / (2 * coding.half)
+        scale = m * step / (2 * half)
         name = f"per_{m}_individuals[{term}]"
         fit.extra[name] = float(scale * fit.params[j])
         fit.extra_se[name] = float(scale * cast(Array, fit.se)[j])

@@ -1,20 +1,21 @@
 """Least squares for the linear in probability model (Battey, Cox and Jackson 2019, Section 2.1)."""
 
-import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Gt, Le
 
+from estimators.core.batch import Batch, BatchFit, fail
 from estimators.core.errors import BadData, EmptySample
-from estimators.core.fit import Array, Fit
-from estimators.core.linalg import basis
-from estimators.core.registry import estimator
-from estimators.covariance.sandwich import Covariance, sandwich
-from estimators.linear.least_squares import r_squared
+from estimators.core.fit import Array
+from estimators.core.registry import batch_estimator
+from estimators.core.stacks import inner, outer, regressor_basis, squares, times
+from estimators.covariance.influence import Influence
+from estimators.covariance.sandwich import add_errors, chosen
+from estimators.linear.least_squares import project, share_explained
 from estimators.linear_probability.coding import coding_of
 from estimators.linear_probability.interpretation import Individuals, Ratios, interpret
-from estimators.linear_probability.out_of_range import EDGE, count_variance, expected_count
+from estimators.linear_probability.out_of_range import EDGE, count_variance, counts_beyond
 
 Errors = Literal["model", "classical", "hc0", "hc1", "hc2", "hc3"]
 
@@ -24,17 +25,18 @@ _ZERO = 1e-12
 _LIMIT = 0.9
 
 
-@estimator
+@batch_estimator()
 def lpm_ols(
     y: Array,
     X: Array,
     *,
+    batch: Batch,
     terms: tuple[str, ...] = (),
     cov: Errors = "model",
     variance: bool = False,
     individuals: Individuals = None,
     ratios: Ratios = False,
-) -> Fit:
+) -> BatchFit:
     """Linear in probability model by least squares, with a check of the fitted values' range.
 
     b = (X'X)⁻¹X'y for X (n, k) and y (n,) coded -1/1 or 0/1, on the scale of that coding. With
@@ -43,49 +45,44 @@ def lpm_ols(
     `variance` adds that count's variance (6) to `extra`; otherwise it is among the details.
     `individuals` and `ratios` add effects in numbers of individuals and coefficient ratios.
     """
-    Q, T = basis(X)
-    coding = coding_of(y)
-    c = Q @ y
-    fitted = c @ Q
-    delta = coding.signed(fitted)
-    root, floored = _covariance_root(Q, delta)
-    loadings = root.T @ Q
+    coding, (Q, T, redundant) = batch.once(coding_of, y), batch.once(regressor_basis, X)
+    params, residuals = batch.once(project, Q, T, y)
+    fit = BatchFit(params, failures=coding.failures | redundant)
+    delta = coding.signed(y - residuals)
+    root, fit.flags["negative fitted variances set to zero"] = _covariance_root(Q, delta)
+    loadings = times(root.mT, Q)
     if cov == "model":
-        spread = coding.half * T @ root
-        covariance, df = spread @ spread.T, math.inf
+        _add_covariance(fit, outer(times(T, root), coding.half**2))
     else:
-        covariance, df = _residual_covariance(Q, T, y - fitted, cov)
-    extra = {
-        "out_of_range": float(np.count_nonzero(np.abs(delta) > EDGE)),
-        "expected_out_of_range": expected_count(delta, loadings),
-    }
+        _add_residual_covariance(fit, Influence(Q, T, residuals), cov, batch)
+    fit.extra["out_of_range"], fit.extra["expected_out_of_range"] = counts_beyond(delta, loadings)
+
+    def variances() -> Array:
+        return np.array([count_variance(*sample) for sample in zip(delta, loadings, strict=True)])
+
+    def details() -> dict[str, Any]:
+        shown = {} if variance else {"out_of_range_variance": variances()}
+        explained = share_explained(y, squares(residuals), None, Q)
+        return shown | {"r_squared": explained, "coding": coding.names, "errors": cov}
+
     if variance:
-        extra["out_of_range_variance"] = count_variance(delta, loadings)
-
-    def details() -> dict[str, float | str]:
-        shown: dict[str, float | str] = {}
-        if not variance:
-            shown["out_of_range_variance"] = count_variance(delta, loadings)
-        fit = r_squared(y, X, y - fitted)
-        return shown | {"r_squared": fit, "coding": coding.name, "errors": cov}
-
-    flags = ("negative fitted variances set to zero",) if floored else ()
-    se = np.sqrt(covariance.diagonal())
-    fit = Fit(T @ c, se, extra=extra, cov=covariance, df=df, flags=flags, details=details)
+        fit.extra["out_of_range_variance"] = variances()
+    fit.details = details
     return interpret(fit, y, X, terms, coding, individuals, ratios)
 
 
-@estimator
+@batch_estimator()
 def lpm_wls(
     y: Array,
     X: Array,
     *,
+    batch: Batch,
     terms: tuple[str, ...] = (),
     cov: Errors = "model",
     limit: Annotated[float, Gt(0), Le(1)] | None = None,
     individuals: Individuals = None,
     ratios: Ratios = False,
-) -> Fit:
+) -> BatchFit:
     """Linear in probability model by weighted least squares, with weights from a first fit.
 
     b = (X'WX)⁻¹X'Wy, where W = diag 1/(1 - δ²) and δ holds the fitted values of `lpm_ols` on the
@@ -93,47 +90,52 @@ def lpm_wls(
     paper, and otherwise clipped to ±0.9. The "model" covariance is (X'WX)⁻¹, except that a
     clipped row's variance is raised to its squared residual if that is larger.
     """
-    Q, _ = basis(X)
-    coding = coding_of(y)
-    size = np.abs(coding.signed((Q @ y) @ Q))
-    weightless = size.max() > 2 - EDGE
-    if limit is None:
-        limit = _LIMIT if weightless else 1.0
-    if weightless and limit > 2 - EDGE:
-        raise BadData("a fitted value is out of range and has no weight; set 'limit' below 1")
-    clipped = size > limit
-    root = 1 / (coding.half * np.sqrt(1 - np.minimum(size, limit) ** 2))
-    Q, T = basis(X * root[:, None])
-    params = T @ (Q @ (y * root))
-    residuals = (y - X @ params) * root
+    coding, (Q, T, redundant) = batch.once(coding_of, y), batch.once(regressor_basis, X)
+    failures = coding.failures | redundant
+    size = np.abs(coding.signed(y - batch.once(project, Q, T, y)[1]))
+    weightless = size.max(axis=1) > 2 - EDGE
+    limits = np.where(weightless, _LIMIT, 1.0)[:, None]
+    if limit is not None and limit <= 2 - EDGE:
+        limits[:] = limit
+    elif limit is not None:
+        cause = "a fitted value is out of range and has no weight; set 'limit' below 1"
+        fail(failures, weightless, BadData, cause)
+    clipped = size > limits
+    root = 1 / (coding.half[:, None] * np.sqrt(1 - np.minimum(size, limits) ** 2))
+    Q, T, redundant = regressor_basis((X.mT * root[:, None]).mT)
+    params, residuals = project(Q, T, y * root)
+    fit = BatchFit(params, failures=redundant | failures)
     if cov == "model":
-        excess = T @ Q[:, clipped] * np.sqrt(np.maximum(residuals[clipped] ** 2 - 1, 0))
-        covariance, df = T @ T.T + excess @ excess.T, math.inf
+        excess = np.sqrt(np.maximum(residuals**2 - 1, 0)) * clipped
+        _add_covariance(fit, outer(T) + outer(times(T, Q) * excess[:, None]))
     else:
-        covariance, df = _residual_covariance(Q, T, residuals, cov)
-    fit = Fit(params, np.sqrt(covariance.diagonal()), cov=covariance, df=df)
-    fit.extra["clipped_weights"] = float(np.count_nonzero(clipped))
-    fit.flags = ("weights clipped",) if clipped.any() else ()
-    fit.details = lambda: {"coding": coding.name, "errors": cov}
+        _add_residual_covariance(fit, Influence(Q, T, residuals), cov, batch)
+    fit.extra["clipped_weights"] = np.count_nonzero(clipped, axis=1).astype(float)
+    fit.flags["weights clipped"] = fit.extra["clipped_weights"] > 0
+    fit.details = lambda: {"coding": coding.names, "errors": cov}
     return interpret(fit, y, X, terms, coding, individuals, ratios)
 
 
-def _covariance_root(Q: Array, delta: Array) -> tuple[Array, bool]:
-    """A square root of (2) in the basis Q, and whether it took flooring the variances at zero.
+def _covariance_root(Q: Array, delta: Array) -> tuple[Array, Array]:
+    """Square roots of (2) in the bases Q, and which took flooring the variances at zero.
 
     Rows out of range have 1 - δ² < 0. The paper leaves them so, and so does this function
     unless they outweigh the rest and leave some coefficient combination a negative variance.
     """
-    variances = 1 - delta**2
-    values, vectors = np.linalg.eigh((Q * variances) @ Q.T)
-    if floored := bool(values[0] < -_ZERO):
-        values, vectors = np.linalg.eigh((Q * np.maximum(variances, 0)) @ Q.T)
-    return vectors * np.sqrt(values * (values > _ZERO)), floored
+    variances = 1 - delta[:, None] ** 2
+    values, vectors = np.linalg.eigh(inner(Q * variances, Q))
+    floored = values[:, 0] < -_ZERO
+    if floored.any():
+        middle = inner(Q[floored] * np.maximum(variances[floored], 0), Q[floored])
+        values[floored], vectors[floored] = np.linalg.eigh(middle)
+    return vectors * np.sqrt(np.where(values > _ZERO, values, 0.0))[:, None], floored
 
 
-def _residual_covariance(
-    Q: Array, T: Array, residuals: Array, cov: Covariance
-) -> tuple[Array, float]:
-    if len(residuals) == len(T):
+def _add_covariance(fit: BatchFit, covariance: Array) -> None:
+    fit.cov, fit.se = covariance, np.sqrt(covariance.diagonal(0, 1, 2))
+
+
+def _add_residual_covariance(fit: BatchFit, influence: Influence, cov: str, batch: Batch) -> None:
+    if influence.rows == influence.parameters:
         raise EmptySample(f"{cov} errors need more rows than coefficients")
-    return sandwich(Q, T, residuals, cov)
+    add_errors(fit, influence, chosen(cov, None, None), batch)

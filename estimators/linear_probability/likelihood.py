@@ -2,11 +2,14 @@
 
 import numpy as np
 
+from estimators.core.batch import Batch, BatchFit
+from estimators.core.bins import extremes
 from estimators.core.errors import BadData, NoConvergence
-from estimators.core.fit import Array, Fit
+from estimators.core.fit import Array
 from estimators.core.jit import kernel
-from estimators.core.linalg import accumulate, basis, cholesky, combine, dot, from_basis
-from estimators.core.registry import estimator
+from estimators.core.linalg import accumulate, cholesky, combine, dot, from_basis
+from estimators.core.registry import batch_estimator
+from estimators.core.stacks import regressor_basis, times
 from estimators.linear_probability.coding import coding_of
 from estimators.linear_probability.interpretation import Individuals, Ratios, interpret
 from estimators.linear_probability.projection import project
@@ -16,48 +19,59 @@ _TOLERANCE = 1e-7  # on the length of a step, in standard errors
 _ON_BOUNDARY = 1e-9
 
 
-@estimator
+@batch_estimator()
 def lpm_ml(
     y: Array,
     X: Array,
     *,
+    batch: Batch,
     terms: tuple[str, ...] = (),
     individuals: Individuals = None,
     ratios: Ratios = False,
-) -> Fit:
+) -> BatchFit:
     """Linear in probability model by maximum likelihood, with every fitted value in range.
 
     Maximises Σ ln(1 + y δ), equation (3), subject to |δ| <= 1, where y (n,) and δ = Xb are on the
     -1/1 scale; b is on the scale of the outcome's coding, -1/1 or 0/1. Errors come from the
     observed Hessian. They ignore the constraint, so a fit is flagged if it has rows `on_boundary`.
     """
-    Q, T = basis(X)
-    coding = coding_of(y)
+    coding, (Q, T, redundant) = batch.once(coding_of, y), batch.once(regressor_basis, X)
     # The observed outcomes have probabilities offset + c'A, for coefficients c on the basis.
-    scale = coding.signed(y) / (2 * coding.half)
-    A, offset = Q * scale, 0.5 - coding.centre * scale
-    c, L = _start(Q, A, offset, coding.centre), np.zeros_like(T)
-    p = offset + c @ A
-    if not _maximise(A, c, p, L):
-        raise NoConvergence("Newton's method found no maximum within the constraint")
-    params, se, cov = from_basis(T, c, L, 1.0)
-    on_boundary = float(np.count_nonzero(p > 1 - _ON_BOUNDARY))
-    fit = Fit(params, se, extra={"on_boundary": on_boundary}, cov=cov)
-    fit.flags = ("on the boundary",) if on_boundary else ()
-    fit.details = lambda: {"log_likelihood": float(np.log(p).sum()), "coding": coding.name}
+    scale = coding.signed(y) / (2 * coding.half[:, None])
+    A, offset = Q * scale[:, None], 0.5 - coding.centre[:, None] * scale
+    c = coding.centre[:, None] * Q.sum(axis=2)  # probabilities of one half, given a constant
+    p = offset + times(c[:, None], A)[:, 0]
+    even = np.abs(p - 0.5).max(axis=1) < 0.49
+    params, se, cov = np.zeros(c.shape), np.zeros(c.shape), np.zeros(T.shape)
+    failures, L = coding.failures | redundant, np.zeros(T.shape[1:])
+    for i in range(len(y)):
+        if i in failures:
+            continue
+        if not (even[i] or _start_without_constant(Q[i], A[i], offset[i], c[i], p[i])):
+            failures[i] = BadData("no coefficients make every outcome possible; add an intercept")
+        elif not _maximise(A[i], c[i], p[i], L):
+            failures[i] = NoConvergence("Newton's method found no maximum within the constraint")
+        else:
+            params[i], se[i], cov[i] = from_basis(T[i], c[i], L, 1.0)
+    on_boundary = np.count_nonzero(p > 1 - _ON_BOUNDARY, axis=1).astype(float)
+    fit = BatchFit(params, se, extra={"on_boundary": on_boundary}, cov=cov, failures=failures)
+    fit.flags["on the boundary"] = on_boundary > 0
+    fit.details = lambda: {"log_likelihood": np.log(p).sum(axis=1), "coding": coding.names}
     return interpret(fit, y, X, terms, coding, individuals, ratios)
 
 
-def _start(Q: Array, A: Array, offset: Array, centre: float) -> Array:
-    """Coefficients that give every outcome a probability in (0, 1], of one half if possible."""
-    c = centre * Q.sum(axis=1)
-    if np.abs(offset + c @ A - 0.5).max() < 0.49:
-        return c
-    # A 0/1 outcome and no constant: scale down a fit that is >= 1 at the ones, >= 0 elsewhere.
-    c, negated = np.zeros(len(c)), np.empty(len(offset))
-    if not project(c, -np.eye(len(c)), Q, offset - 1, negated):
-        raise BadData("no coefficients make every outcome possible; add an intercept")
-    return c / (-2 * negated.min())
+def _start_without_constant(Q: Array, A: Array, offset: Array, c: Array, p: Array) -> bool:
+    """Set c and p so that every 0/1 outcome has a probability in (0, 1], if that can be done.
+
+    This scales down a fit that is at least 1 at the ones, and at least 0 elsewhere.
+    """
+    c[:] = 0.0
+    if not project(c, -np.eye(len(c)), Q, offset - 1, p):
+        return False
+    c /= -2 * p.min()
+    combine(A, c, 0, p)
+    p += offset
+    return True
 
 
 @kernel
@@ -70,12 +84,13 @@ def _maximise(A: Array, c: Array, p: Array, L: Array) -> bool:
     k, n = A.shape
     r, w, room, change = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
     inverse, z, step = np.zeros((k, k)), np.empty(k), np.empty(k)
-    done = False
+    score, information, done = np.empty(k), np.empty((k, k)), False
     for _ in range(_MAX_STEPS):
         for i in range(n):
-            r[i], room[i] = 1.0 / p[i], max(1.0 - p[i], 0.0)
+            r[i], room[i] = 1.0 / p[i], 1.0 - p[i] if p[i] < 1.0 else 0.0
             w[i] = r[i] * r[i]
-        score, information = np.zeros(k), np.zeros((k, k))
+        score.fill(0.0)
+        information.fill(0.0)
         accumulate(A, 0, r, w, score, information)
         if not cholesky(information, L):
             return False
@@ -87,14 +102,14 @@ def _maximise(A: Array, c: Array, p: Array, L: Array) -> bool:
             z[j] = dot(inverse[j], score)
         if not project(z, inverse, A, room, change):
             return False
-        fall = 0.5
         for i in range(n):
-            fall = max(fall, -change[i] * r[i])
+            r[i] *= -change[i]
+        length = 0.5 / max(0.5, extremes(r)[1])
         combine(inverse, z, 0, step)
         for j in range(k):
-            c[j] += 0.5 / fall * step[j]
+            c[j] += length * step[j]
         for i in range(n):
-            p[i] += 0.5 / fall * change[i]
+            p[i] += length * change[i]
         done = dot(z, z) < _TOLERANCE**2
     return False
 

@@ -10,16 +10,19 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, owens_t
 
+from estimators.binary.links import NORMAL
 from estimators.core.errors import BadArgument
 from estimators.core.fit import Array
+from estimators.core.jit import kernel, scalar
+from estimators.core.special import normal_cdf_pdf
+from estimators.linear_probability.bivariate import exceedance_covariance
 
 # A group whose outcomes are all alike has fitted values of ±1 up to rounding, and is in range.
 EDGE = 1 + 1e-9
 _FAR = 7.0  # a crossing with |z| beyond this is decided, to a probability of 1e-12
 _PAIRS, _STRIDE = 1_346_269, 832_040  # consecutive Fibonacci numbers, which make an even lattice
-_CHUNK = 16_384
+_CHUNK = 4096
 
 
 def out_of_range_moments(
@@ -42,13 +45,39 @@ def out_of_range_moments(
         raise BadArgument("cov must be positive semi-definite")
     loadings = (vectors * np.sqrt(values.clip(0))).T @ (X * (scale / half)).T
     delta = (X @ params - limits[0]) / half - 1
-    return expected_count(delta, loadings), count_variance(delta, loadings)
+    _, expected = counts_beyond(delta[None], np.ascontiguousarray(loadings[None]))
+    return float(expected[0]), count_variance(delta, loadings)
 
 
-def expected_count(delta: Array, loadings: Array) -> float:
-    """λ = Σ Φ((δ - 1)/sd) + Φ((-δ - 1)/sd)."""
-    z, _ = _thresholds(delta, loadings)
-    return float(ndtr(-z[z < _FAR]).sum())
+@kernel
+def counts_beyond(delta: Array, loadings: Array) -> tuple[Array, Array]:
+    """For δ (B, n) and loadings (B, k, n): how many |δ| exceed 1, and λ.
+
+    λ = Σ Φ((δ - 1)/sd) + Φ((-δ - 1)/sd).
+    """
+    count, k, n = loadings.shape
+    found, expected, variances = np.zeros(count), np.zeros(count), np.empty(n)
+    for b in range(count):
+        variances.fill(1e-300)
+        for j in range(k):
+            for i in range(n):
+                variances[i] += loadings[b, j, i] * loadings[b, j, i]
+        beyond = near_both = 0
+        total = 0.0
+        for i in range(n):
+            size, sd = abs(delta[b, i]), math.sqrt(variances[i])
+            beyond += size > EDGE
+            near_both += EDGE + size < _FAR * sd
+            total += _chance((EDGE - size) / sd)
+        for i in range(n if near_both else 0):
+            total += _chance((EDGE + abs(delta[b, i])) / math.sqrt(variances[i]))
+        found[b], expected[b] = beyond, total
+    return found, expected
+
+
+@scalar
+def _chance(z: float) -> float:
+    return normal_cdf_pdf(-z)[0] if z < _FAR else 0.0
 
 
 def count_variance(delta: Array, loadings: Array) -> float:
@@ -61,7 +90,7 @@ def count_variance(delta: Array, loadings: Array) -> float:
     side, row = np.nonzero(np.abs(z) < _FAR)
     z, u = z[side, row], loadings.T[row] * ((1 - 2 * side) / sd[row])[:, None]
     pairs = _all_pairs if len(z) * (len(z) - 1) <= 2 * _PAIRS else _lattice_pairs
-    return max(float(ndtr(z) @ ndtr(-z)) + pairs(z, u), 0.0)
+    return max(float(NORMAL.value(z) @ NORMAL.value(-z)) + pairs(z, u), 0.0)
 
 
 def _thresholds(delta: Array, loadings: Array) -> tuple[Array, Array]:
@@ -74,7 +103,8 @@ def _all_pairs(z: Array, u: Array) -> float:
     """The sum of the covariances over i ≠ j."""
     first, second = np.triu_indices(len(z), 1)
     return 2 * sum(
-        float(_covariance(z[i], z[j], rho).sum()) for i, j, rho in _chunks(u, first, second)
+        float(exceedance_covariance(z[i], z[j], rho).sum())
+        for i, j, rho in _chunks(u, first, second)
     )
 
 
@@ -89,13 +119,13 @@ def _lattice_pairs(z: Array, u: Array) -> float:
     series = np.square(a @ u).sum() + np.square((u.T * b) @ u).sum() - a @ a - b @ b
     # In this order neighbours are alike, so that the lattice covers the kinds of pair evenly.
     order = np.lexsort((z, u @ np.linalg.eigh((u.T * a) @ u)[1][:, -1] > 0))
-    share = np.sqrt(ndtr(z) * ndtr(-z))
+    share = np.sqrt(NORMAL.value(z) * NORMAL.value(-z))
     share /= share.sum()
     steps = np.arange(_PAIRS)
     first = order[np.searchsorted(share[order].cumsum(), (steps + 0.5) / _PAIRS)]
     rest = 0.0
     for i, j, rho in _chunks(u, first, first[(steps * _STRIDE + _PAIRS // 3) % _PAIRS]):
-        left = _covariance(z[i], z[j], rho) - (a[i] * a[j] + b[i] * b[j] * rho) * rho
+        left = exceedance_covariance(z[i], z[j], rho) - (a[i] * a[j] + b[i] * b[j] * rho) * rho
         rest += left @ ((i != j) / (share[i] * share[j]))
     return float(series + rest / _PAIRS)
 
@@ -105,15 +135,3 @@ def _chunks(u: Array, first: Array, second: Array) -> Iterator[tuple[Array, Arra
     for start in range(0, len(first), _CHUNK):
         i, j = first[start : start + _CHUNK], second[start : start + _CHUNK]
         yield i, j, np.einsum("pk,pk->p", u[i], u[j]).clip(-1, 1)
-
-
-def _covariance(h: Array, k: Array, rho: Array) -> Array:
-    """pr(Z₁ > h, Z₂ > k) - pr(Z₁ > h) pr(Z₂ > k) for standard normals, by Owen's T function."""
-    # Negating a variable negates the covariance, so both thresholds can be made positive.
-    sign = np.where((h < 0) == (k < 0), 1.0, -1.0)
-    h, k, rho = np.abs(h) + 1e-100, np.abs(k) + 1e-100, sign * rho
-    root = np.sqrt((1 - rho) * (1 + rho)) + 1e-100
-    # k - ρh is written so as to lose nothing when the two crossings nearly coincide.
-    wedges = sum(owens_t(s, (t - s + (1 - rho) * s) / (s * root)) for s, t in ((h, k), (k, h)))
-    p, q = ndtr(-h), ndtr(-k)
-    return sign * ((p + q) / 2 - wedges - p * q)

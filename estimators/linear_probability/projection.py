@@ -26,12 +26,15 @@ def project(z: Array, M: Array, A: Array, room: Array, change: Array) -> bool:
     for _ in range(100 * k + 100):
         combine(M, z, 0, direction)
         combine(A, direction, 0, change)
-        worst, excess = -1, _VIOLATED
+        violated = 0
+        for i in range(n):
+            violated += change[i] - room[i] > _VIOLATED
+        if not violated:
+            return True
+        worst, excess = 0, 0.0
         for i in range(n):
             if change[i] - room[i] > excess:
                 worst, excess = i, change[i] - room[i]
-        if worst < 0:
-            return True
         for j in range(k):
             direction[j] = A[j, worst]
         for j in range(k):

@@ -3,11 +3,11 @@ import tracemalloc
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import ndtr
+from scipy.special import ndtr, owens_t
 
 from estimators import lpm_ols, out_of_range_moments
 from estimators.core.errors import BadArgument
-from estimators.linear_probability import out_of_range
+from estimators.linear_probability import bivariate, out_of_range
 from tests.estimators.linear_probability import twins
 
 # The range is widened by 1e-9 against rounding, which moves a threshold by about 1e-8.
@@ -81,3 +81,9 @@ def test_nothing_near_the_boundary_gives_zeros():
 def test_bad_input_is_named(params, cov, limits, message):
     with pytest.raises(BadArgument, match=message):
         out_of_range_moments(np.eye(2), params, cov, limits)
+
+
+def test_owens_t_is_scipys():
+    rng = np.random.default_rng(0)
+    h, a = rng.exponential(2, 5000), rng.standard_cauchy(5000) ** 3
+    assert np.abs(bivariate.owens_t(h, a) - owens_t(h, a)).max() < 1e-15
