@@ -196,4 +196,4 @@ def _regions(over: list[str], slices: dict[tuple[Any, ...], str], tested: Values
                     first.values[key] + region.values[key], key=tested[key].index
                 )
         regions = list(merged.values())
-    return regions
+    return sorted(regions, key=lambda own: [tested[k].index(own.values[k][0]) for k in over])

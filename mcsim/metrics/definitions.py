@@ -76,7 +76,9 @@ def _by_errors(d: Draws) -> bool:
 
 
 def _by_widths(d: Draws) -> bool:
-    return few_decide(width(d.trimmed())[1])
+    """Widths that hardly differ have a sound mean, however their variance is made up."""
+    typical, widths = width(d.trimmed())
+    return bool(widths.std() > typical) and few_decide(widths)
 
 
 @_metric(form="mean", fragile=_by_estimates)

@@ -9,6 +9,7 @@ from mcsim.language.functions import callee
 from mcsim.metrics.across import ACROSS
 from mcsim.metrics.claims import Claim
 from mcsim.metrics.lookup import QUANTILES
+from mcsim.report.headings import wording
 from mcsim.report.text import Labels, Text, joined
 
 _OPERATORS: dict[type, tuple[str, int]] = {
@@ -112,7 +113,7 @@ class Quantities:
         if name in QUANTILES and arguments and isinstance(arguments[-1], ast.Constant):
             name = name.replace("quantile", f"quantile({ast.unparse(arguments.pop())})")
         label, parameter = (self._word(arguments, j) for j in range(2))
-        text: Text = self._metric(name)
+        text: Text = self.labels.given.get(name) or wording(name).words
         if label is not None:
             text = text, " of ", self.labels.value("estimator", label)
         if parameter is not None and self._targets != {parameter}:
@@ -128,13 +129,6 @@ class Quantities:
         if isinstance(given, ast.Name) and given.id != key:
             return given.id
         return self.claim.deciding.keys.get(key)
-
-    def _metric(self, name: str) -> Text:
-        """In lower case, but for an abbreviation or the spec's own label."""
-        words = self.labels.value("metric", name)
-        if isinstance(words, str) and name not in self.labels.given and words[1:2].islower():
-            return words[0].lower() + words[1:]
-        return words
 
     def _move(self, word: ast.keyword) -> Text:
         if word.arg == "experiment":

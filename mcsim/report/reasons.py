@@ -62,10 +62,10 @@ def _scope(claim: Claim, labels: Labels) -> list[Text]:
 
 def _region(values: Values, axes: Values, labels: Labels) -> Text:
     """A key that takes all its values goes unmentioned."""
-    return joined(
-        (_values(key, own, axes[key], labels) for key, own in values.items() if own != axes[key]),
-        " with ",
-    )
+    parts = [
+        _values(key, own, axes[key], labels) for key, own in values.items() if own != axes[key]
+    ]
+    return (parts[0], " with ", joined(parts[1:])) if len(parts) > 1 else tuple(parts)
 
 
 def _values(key: str, values: list[Any], axis: list[Any], labels: Labels) -> Text:

@@ -199,6 +199,8 @@ def test_a_runaway_fit_is_noticed():
     assert not measure("mean", Draws(B)).fragile
     assert not measure("mean", Draws(np.append(B, 50), trim=0.01)).fragile
     assert not measure("mean", Draws(1.0 * (np.quantile(B, 0.99) < B))).fragile
+    assert measure("width", Draws(B, se=np.append(SE[1:], 50))).fragile
+    assert not measure("width", Draws(B, se=np.append(SE[1:], 3))).fragile
     assert measure("quantile(0.002)", Draws(B)).fragile
 
 

@@ -58,7 +58,7 @@ def test_ranges_differ_by_estimator_and_merge_where_they_agree():
     keys = {"estimators": ["ols", "jack"], "over": ["estimator", "n"]}
     apart = decide(holds="bias(estimator, x) < 0.3", **keys)
     assert plain(claim_detail(apart, LABELS)).startswith(
-        "Holds for Jackknife with n = 20 to 160; OLS with n = 40 to 160. Fails"
+        "Holds for OLS with n = 40 to 160; Jackknife with n = 20 to 160. Fails"
     )
     same = decide(holds="bias(estimator, x) < 30 - n", **keys)
     assert plain(claim_detail(same, LABELS)).startswith("Holds for n = 10 and 20. Fails")
