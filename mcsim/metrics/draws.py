@@ -46,7 +46,7 @@ class Draws:
 
     @property
     def truth_varies(self) -> bool:
-        return np.ndim(self.truth) > 0
+        return isinstance(self.truth, np.ndarray)
 
     @property
     def mean_truth(self) -> float | None:

@@ -89,8 +89,9 @@ def simulated_rows(
             _remark_on_test(replications, label, draws)
         for metric in metrics:
             if result := measure(metric, draws, reference):
-                value, _, *rest = result
-                rows.append(Row(cell, label, parameter, metric, value, result.mcse, *rest))
+                numbers = result.value, result.mcse, result.n_ok, result.n_failed
+                marks = result.fragile, result.trim
+                rows.append(Row(cell, label, parameter, metric, *numbers, *marks))
     return rows
 
 
