@@ -203,6 +203,8 @@ def _remarks(fits: list[Regression], style: Style) -> Iterable[str]:
         texts = [f"failed ({one.failure})"] if one.fit is None else list(one.fit.flags)
         texts += ["did not converge"] if one.fit and not one.fit.converged else []
         texts += [f"{style.spelled(key)}: {text}" for key, text in _details(one, long=True).items()]
+        if "absorb" in one.sample.arrays and (unused := len(one.sample.rows) - one.nobs):
+            texts.append(f"left out {unused:,} rows that the fixed effects fit exactly")
         if one.sample.dropped:
             texts.append(f"dropped {one.sample.losses}")
         for text in texts:

@@ -1,9 +1,4 @@
-"""Marginal effects with delta-method errors, and the means of a trimmed sample.
-
-With response curve F and index x'b, a direction d in the regressors has the effect F'(x'b) d'b,
-and a step from x₀ to x₁ the effect F(x₁'b) - F(x₀'b). Either is averaged over the rows, or taken
-at the regressors' means.
-"""
+"""Marginal effects with delta-method errors, and the means of a trimmed sample."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,48 +7,42 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimators.core.fit import Array, Fit, Link
+from estimators.core.fit import Array, Fit
 from mcsim.errors import InputError
 from mcsim.fitting.regression import inference
+from mcsim.fitting.response import Effect, Response
 from mcsim.fitting.sample import Sample
 from mcsim.language.formula import Formula
 from mcsim.language.series import SERIES
 
-_IDENTITY = Link(lambda u: u, np.ones_like, np.zeros_like)
 _STEP = 1e-5  # relative; balances a central difference's truncation and rounding errors
-
-Effect = tuple[str, float, Array]
-"""A name, the effect, and its gradient in the coefficients."""
 
 
 def marginal_effects(
     sample: Sample, fit: Fit, at_means: bool, by_variable: bool, level: float
 ) -> pd.DataFrame | None:
     """The effect of each term or variable; None if the fit gives no response curve."""
-    terms = sample.terms.get("terms", ())
-    k = len(terms)
-    if not k or (fit.names or ())[:k] != terms:
+    response = Response.of(sample, fit, at_means)
+    if response is None or response.is_flat(X := sample.arrays["X"].T):
         return None
-    response = _Response(fit.link or _IDENTITY, fit.params[:k], at_means)
-    X = sample.arrays["X"].T
-    if not response.link.slope(X @ response.b).any():  # a classifier: its scale is arbitrary
-        return None
+    terms = sample.terms["terms"]
     if by_variable:
         found = list(_of_variables(sample, response))
     else:
         found = [
             response.slope(term, X, unit[None])
-            for term, unit in zip(terms, np.eye(k), strict=True)
+            for term, unit in zip(terms, np.eye(len(terms)), strict=True)
             if term != "Intercept"
         ]
     if not found:
         return None
     names, values, gradients = zip(*found, strict=True)
-    G, se = np.array(gradients), None
+    estimated = response.positions >= 0
+    G, own, se = np.array(gradients)[:, estimated], response.positions[estimated], None
     if fit.cov is not None:
-        se = np.sqrt(np.einsum("ij,jk,ik->i", G, np.asarray(fit.cov)[:k, :k], G))
+        se = np.sqrt(np.einsum("ij,jk,ik->i", G, np.asarray(fit.cov)[np.ix_(own, own)], G))
     elif fit.se is not None and (np.count_nonzero(G, axis=1) <= 1).all():
-        se = np.abs(G) @ fit.se[:k]
+        se = np.abs(G) @ fit.se[own]
     return inference(names, np.array(values), se, fit.df, level)
 
 
@@ -70,28 +59,7 @@ def sample_means(sample: Sample, fit: Fit) -> pd.DataFrame:
     return means
 
 
-class _Response:
-    def __init__(self, link: Link, b: Array, at_means: bool):
-        self.link, self.b, self.at_means = link, b, at_means
-
-    def slope(self, name: str, X: Array, D: Array) -> Effect:
-        X, D = self._at(X), self._at(D)
-        index, change = X @ self.b, D @ self.b
-        slope, bend = self.link.slope(index), self.link.curvature(index) * change
-        direct = slope @ D if len(D) > 1 else slope.sum() * D[0]
-        return name, float(np.mean(slope * change)), (bend @ X + direct) / len(X)
-
-    def step(self, name: str, before: Array, after: Array) -> Effect:
-        X0, X1 = self._at(before), self._at(after)
-        u0, u1 = X0 @ self.b, X1 @ self.b
-        gradient = (self.link.slope(u1) @ X1 - self.link.slope(u0) @ X0) / len(X0)
-        return name, float(np.mean(self.link.value(u1) - self.link.value(u0))), gradient
-
-    def _at(self, X: Array) -> Array:
-        return X.mean(axis=0, keepdims=True) if self.at_means else X
-
-
-def _of_variables(sample: Sample, response: _Response) -> Iterator[Effect]:
+def _of_variables(sample: Sample, response: Response) -> Iterator[Effect]:
     """Through every term that holds the variable: a step for a factor or 0/1, else a slope."""
     formula, levels = sample.model.matrices["X"], sample.levels["X"]
     for factor in formula.factors:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from estimators.core.fit import Array
 from mcsim.errors import InputError
@@ -156,7 +157,20 @@ def _lagged(sample: Sample, expression: Expression, call: ast.Call) -> Array:
         for key, node in nodes.items()
     }
     given["x"] = np.where(gaps["x"], np.nan, given["x"])
-    return np.where(gaps.get("by", False), np.nan, lag(scope, **given))
+    lagged = lag(scope, **given)
+    if {"unit", "time"} <= sample.model.columns.keys() and "by" in given and "start" not in given:
+        lagged = _lag_in_time(sample, given["x"], int(given.get("k", 1)))
+    return np.where(gaps.get("by", False), np.nan, lagged)
+
+
+def _lag_in_time(sample: Sample, x: Array, k: int) -> Array:
+    """Where a method is told the unit and time, neither the rows' order nor a gap misleads it."""
+    columns = [sample.model.columns[key] for key in ("unit", "time")]
+    scope = sample.scope(columns, np.arange(len(x)))
+    unit, time = (pd.factorize(scope.spread(evaluate(c, scope)), sort=True)[0] for c in columns)
+    known = pd.Series(x, pd.MultiIndex.from_arrays([unit, time]))[(unit >= 0) & (time >= 0)]
+    earlier = pd.MultiIndex.from_arrays([unit, time - k])
+    return known[~known.index.duplicated()].reindex(earlier).to_numpy(float)
 
 
 def _levels(sample: Sample, scope: Scope) -> dict[str, Levels]:
