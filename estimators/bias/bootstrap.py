@@ -2,13 +2,14 @@
 
 A resample that holds row i c_i times has the estimate M⁻¹ Σ c_i q_i y_i, with M = Σ c_i q_i q_i'.
 Every M of a block of resamples is one matrix product with the counts, and the sum of c_i M⁻¹
-over the block is another; both run over strips of rows that fit the cache. A symmetric matrix is
-kept as its lower triangle, row after row.
+over the block is another; both run over strips of rows that fit the cache. For a small X these
+products are too thin for BLAS, and are plain loops. A symmetric matrix is kept as its lower
+triangle, row after row.
 """
 
 import numpy as np
 
-from estimators.bias.resampling import resample_counts
+from estimators.bias.resampling import add_draws, resample_counts
 from estimators.core.fit import Array
 from estimators.core.jit import kernel, scalar
 
@@ -17,6 +18,7 @@ _SINGULAR = 1e10
 _CACHED = 2**16  # numbers in an array that should stay in the processor's cache
 _FEWEST, _MOST = 256, 1024  # resamples in a block
 _COUNT_BYTES = 2**26
+_FEW_REGRESSORS, _FEW_ROWS = 3, 1000  # up to which X is small
 
 
 def bootstrap_weights(
@@ -30,12 +32,48 @@ def bootstrap_weights(
     """
     k, n = Q.shape
     seed = int(rng.integers(2**63))
+    floor = (n * tau * (T.T @ T))[np.tril_indices(k)][:, None] if tau else None
+    if floor is None and k <= _FEW_REGRESSORS and n <= _FEW_ROWS:
+        total, singular = _by_loops(Q, np.uint64(seed), resamples)
+    else:
+        total, singular = _by_products(Q, seed, resamples, floor)
+    return (total + singular * Q) / resamples, singular
+
+
+@kernel
+def _by_loops(Q: Array, seed: np.uint64, resamples: int) -> tuple[Array, int]:
+    """Σ c_i M⁻¹ q_i over the regular resamples, for each row i; and the number of the others."""
+    (k, n), products = Q.shape, _products(Q)
+    entries = products.shape[1]
+    G, total, singular = np.zeros((entries, n)), np.zeros((k, n)), 0
+    for first in range(0, resamples, _FEWEST):
+        size = min(_FEWEST, resamples - first)
+        counts, M = np.zeros((n, size), np.uint8), np.zeros((entries, size))
+        add_draws(seed, first, size, n, True, counts.reshape(-1))
+        for i in range(n):
+            for e in range(entries):
+                product = products[i, e]
+                for r in range(size):
+                    M[e, r] += product * np.int32(counts[i, r])
+        singular += _invert(M, k, np.ones(size, np.bool_))
+        for i in range(n):
+            for e in range(entries):
+                weighted = 0.0
+                for r in range(size):
+                    weighted += M[e, r] * np.int32(counts[i, r])
+                G[e, i] += weighted
+    _add_images(G, Q, total)
+    return total, singular
+
+
+def _by_products(Q: Array, seed: int, resamples: int, floor: Array | None) -> tuple[Array, int]:
+    """`_by_loops` for any X. A resample is also rejected unless M - `floor` is definite."""
+    k, n = Q.shape
     size = max(1, min(max(_FEWEST, min(_MOST, _CACHED // n)), _COUNT_BYTES // n))
     height = min(n, _CACHED // size)
     strips = [slice(start, start + height) for start in range(0, n, height)]
     parts = [np.ascontiguousarray(Q[:, rows]) for rows in strips]
     totals = [np.zeros_like(part) for part in parts]
-    floor = (n * tau * (T.T @ T))[np.tril_indices(k)][:, None] if tau else None
     singular, space = 0, np.empty(size * height)
     for first in range(0, resamples, size):
         counts = resample_counts(seed, first, min(size, resamples - first), n)
@@ -51,7 +89,7 @@ def bootstrap_weights(
             if height < n:
                 c = _as_floats(counts[:, rows], space)
             _add_images(M @ c, part, total)
-    return (np.hstack(totals) + singular * Q) / resamples, singular
+    return np.hstack(totals), singular
 
 
 def _as_floats(counts: Array, space: Array) -> Array:

@@ -4,7 +4,6 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, xlog1py, xlogy
 
 from estimators.bias.corrections import Resamples, weigh
 from estimators.bias.modified import Fallback, Threshold
@@ -103,6 +102,8 @@ def _group_weights(correction: Correction, x: Array, counts: Array) -> Array:
 
 def _binomial(n: int, p: float) -> Array:
     """The chances of 0, ..., n successes."""
+    from scipy.special import gammaln, xlog1py, xlogy
+
     m = np.arange(n + 1)
     ways = gammaln(n + 1) - gammaln(m + 1) - gammaln(n - m + 1)
     return np.exp(ways + xlogy(m, p) + xlog1py(n - m, -p))

@@ -24,26 +24,28 @@ def resample_counts(seed: int, first: int, size: int, n: int) -> Array:
     below 1e-500.
     """
     counts = np.zeros((size, n), np.uint8)
-    _draw(np.uint64(seed), first, n, counts.reshape(-1))
+    add_draws(np.uint64(seed), first, size, n, False, counts.reshape(-1))
     return counts
 
 
 @kernel
-def _draw(seed: np.uint64, first: int, n: int, counts: Array) -> None:
-    size, words, base = len(counts) // n, (n + 1) // 2, np.uint64(n)
+def add_draws(seed: np.uint64, first: int, size: int, n: int, by_row: bool, counts: Array) -> None:
+    """Add `resample_counts` to the flat `counts`: (n, size) if `by_row`, else (size, n)."""
+    words, base = (n + 1) // 2, np.uint64(n)
+    stride = np.uint64(size if by_row else 1) & _LOW
     state, origin = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
     one, other = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
     for start in range(0, size, _LANES):
         lanes = min(_LANES, size - start)
         for r in range(lanes):
             state[r] = seed + np.uint64((first + start + r) * words) * _STEP
-            origin[r] = (start + r) * n
+            origin[r] = (start + r) * (1 if by_row else n)
         for t in range(words):
             for r in range(lanes):
                 state[r] += _STEP
                 word = _mix(state[r])
-                one[r] = origin[r] + _leading_digit(word, base)
-                other[r] = origin[r] + _leading_digit(word * base, base)
+                one[r] = origin[r] + stride * _leading_digit(word, base)
+                other[r] = origin[r] + stride * _leading_digit(word * base, base)
             for r in range(lanes):
                 counts[one[r]] += 1
             if 2 * t + 1 < n:
