@@ -1,38 +1,80 @@
 """The decorators that register users' functions, designs and metrics."""
 
+import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from mcsim.errors import InputError
-from mcsim.language.expression import BUILT_IN, parse
+from mcsim.language.expression import BUILT_IN
 from mcsim.language.formula import parse_formula
 from mcsim.language.user import FUNCTIONS, UserFunction
-from mcsim.metrics.measures import METRICS, user_metric
 from mcsim.study.design import DESIGNS
+from mcsim.study.loading import note_registration
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def function(definition: Function) -> Function:
+class _Decorator:
+    """Serves as `@decorator`, which takes the function's own name, and as `@decorator("name")`."""
+
+    def __init__(self, register: Callable[[str, Callable[..., Any]], None]):
+        self._register = register
+        self.__name__, self.__doc__ = register.__name__, register.__doc__
+
+    @overload
+    def __call__(self, name: Function) -> Function: ...
+    @overload
+    def __call__(self, name: str | None = None) -> Callable[[Function], Function]: ...
+    def __call__(self, name: Any = None) -> Any:
+        if callable(name):
+            return self()(name)
+
+        def register(definition: Function) -> Function:
+            chosen = name or getattr(definition, "__name__", None)
+            if not isinstance(chosen, str) or chosen == "<lambda>" or not callable(definition):
+                example = f'mcsim.{self.__name__}("name")(function)'
+                raise InputError(f"a {self.__name__} needs a name and a function, as in {example}")
+            self._register(chosen, definition)
+            return definition
+
+        return register
+
+
+@_Decorator
+def function(name: str, definition: Callable[..., Any]) -> None:
     """Let expressions call a function. One that takes `rng` may draw, and can take `size`."""
-    if definition.__name__ in BUILT_IN:
-        raise InputError(f"'{definition.__name__}' is a built-in function; choose another name")
-    FUNCTIONS[definition.__name__] = UserFunction(definition)
-    parse.cache_clear()
-    parse_formula.cache_clear()
-    return definition
+    if not all(part.isidentifier() for part in name.split(".")):
+        raise InputError(f"an expression could not call '{name}'; use letters, digits and _")
+    restore = None
+    if name in BUILT_IN:
+        restore = functools.partial(_set_function, name, FUNCTIONS.get(name))
+    _set_function(name, UserFunction(definition))
+    note_registration(FUNCTIONS, name, definition, restore)
 
 
-def design(definition: Function) -> Function:
+@_Decorator
+def design(name: str, definition: Callable[..., Any]) -> None:
     """Register a design: it takes `rng` and any of the cell's values, and returns the columns."""
-    DESIGNS[definition.__name__] = UserFunction(definition)
-    return definition
+    DESIGNS[name] = UserFunction(definition)
+    note_registration(DESIGNS, name, definition)
 
 
-def metric(definition: Function) -> Function:
-    """Register a metric: it takes `estimate` and any of `truth`, `error`, `se`; gives a number."""
-    name = definition.__name__
+@_Decorator
+def metric(name: str, definition: Callable[..., Any]) -> None:
+    """Register a metric: it takes any of `estimate`, `truth`, `error`, `se`, and gives a number."""
+    # Imported here because a worker that runs a plugin without metrics starts faster without.
+    from mcsim.metrics.definitions import METRICS
+    from mcsim.metrics.user import register_metric
+
+    restore = None
     if name in METRICS and METRICS[name].built_in:
-        raise InputError(f"'{name}' is a built-in metric; choose another name")
-    METRICS[name] = user_metric(definition)
-    return definition
+        restore = functools.partial(METRICS.__setitem__, name, METRICS[name])
+    register_metric(name, definition)
+    note_registration(METRICS, name, definition, restore)
+
+
+def _set_function(name: str, entry: UserFunction | None) -> None:
+    FUNCTIONS.pop(name, None)
+    if entry is not None:
+        FUNCTIONS[name] = entry
+    parse_formula.cache_clear()

@@ -1,20 +1,70 @@
-"""A joblib backend for a Dask cluster.
+"""Getting blocks done on a Dask cluster, through a joblib backend.
 
-joblib's own runs everything locally when the cluster has a single thread, and waits for ever
-for a task that Dask has given up on.
+joblib's own backend runs everything locally when the cluster has a single thread, and waits for
+ever for a task that Dask has given up on.
 """
 
 import contextlib
 import logging
-from collections.abc import Callable, Iterator
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from typing import Any
 
 import joblib
 
 from mcsim.errors import InputError, RunError
+from mcsim.notices import collecting, notify
+from mcsim.runner.columns import Fits
+from mcsim.runner.schedule import Schedule, Work
+from mcsim.runner.task import Task
+from mcsim.runner.worker import Done, perform
 
+Finished = Generator[tuple[Work, list[Fits]], None, None]
+
+_MOST_DEATHS = 5
+_SECONDS_BETWEEN_COUNTS = 5
 _log = logging.getLogger("mcsim")
+
+
+def results_from(address: str, schedule: Schedule, task_of: Callable[[Work], Task]) -> Finished:
+    """Each block with its fits, from the workers of the scheduler at `address`."""
+    with connect(address) as cluster, joblib.parallel_config(cluster):
+        while schedule.queue:
+            try:
+                yield from _round(cluster, schedule, task_of)
+            except BrokenExecutor as death:
+                if schedule.requeue() > _MOST_DEATHS:
+                    raise RunError(f"workers keep dying; is memory short? {death}") from None
+                _log.warning("A worker died. Its block will be done again.")
+
+
+def _round(cluster: "Cluster", schedule: Schedule, task_of: Callable[[Work], Task]) -> Finished:
+    """One call of joblib, which lasts until the work is done or the cluster has grown."""
+    schedule.workers, counted, grown = max(1, cluster.threads()), time.monotonic(), False
+    waiting = schedule.blocks()
+    calls = (
+        joblib.delayed(_perform_there)(number, task_of(block))
+        for number, block in iter(lambda: None if grown else next(waiting, None), None)
+    )
+    parallel = joblib.Parallel(schedule.workers, return_as="generator_unordered", batch_size=1)
+    finished = parallel(calls)
+    try:
+        for (number, fits, seconds), notices in finished:
+            for text in notices:
+                notify(text)
+            yield schedule.finish(number, seconds), fits
+            if time.monotonic() - counted > _SECONDS_BETWEEN_COUNTS:
+                counted, grown = time.monotonic(), cluster.threads() > schedule.workers
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # about the tasks that this cancels
+            finished.close()
+
+
+def _perform_there(number: int, task: Task) -> tuple[Done, list[str]]:
+    with collecting() as notices:
+        return perform(number, task), notices
 
 
 @contextlib.contextmanager

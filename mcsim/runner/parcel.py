@@ -2,116 +2,147 @@
 
 import functools
 import hashlib
+import importlib
 import io
+import os
 import pickle
 import sys
-from collections import OrderedDict
+import threading
 from dataclasses import dataclass, field
 from typing import Any
 
 import cloudpickle
 import numpy as np
 
-from estimators.core.registry import Method, find
-from mcsim.errors import InputError, RunError, describe
+from estimators.core.registry import Method, built_in
+from estimators.libraries import LISTED
+from mcsim.errors import RunError
 from mcsim.language.user import UserFunction
-from mcsim.study.design import Design
-from mcsim.study.fingerprint import GLOBAL_STREAM, fingerprint, local_modules
+from mcsim.runner.shipment import UserCode, ship
+from mcsim.runner.unpacking import unpack
+from mcsim.study.built_in import built_in_code
 from mcsim.study.model import Model
 
-Contents = tuple[Design, list[Model], list[int]]
+Contents = Any  # a design and its estimators, as `Job.contents` gives them
 
-_MOST_KEPT = 32
-# Users' functions by digest, kept between tasks so that what they compile or cache is kept too.
-_loaded: OrderedDict[str, Any] = OrderedDict()
+# Other releases draw other numbers from one seed, or compile a function to other steps.
+_VERSIONS = "Python {}.{} and NumPy {}.{}".format(*sys.version_info[:2], *np.__version__.split("."))
+_PLAIN = (str, int, float, type(None), list, tuple, dict)
+# Users' functions by key, kept between tasks so that what they compile or cache is kept too.
+_unpacked: dict[str, UserCode] = {}
 
 
 @dataclass(frozen=True)
 class Parcel:
-    """`body` refers to built-in estimators by name, and to users' `code` by digest."""
+    """`body` refers to built-in estimators by name, and to users' functions by their `shipments`.
+
+    Attributes:
+        code: The shipments and their files by hash. A process needs each only once.
+        study: Parcels that have the same may share a process, whose state users' code can change.
+    """
 
     body: bytes = field(repr=False)
+    shipments: tuple[str, ...]
     code: dict[str, bytes] = field(repr=False)
+    study: str
+    versions: str = _VERSIONS
 
     def open(self) -> Contents:
-        """The design, the models, and each model's line in the spec."""
-        return _Unpickler(self).load()
+        """What was packed."""
+        if self.versions != _VERSIONS:
+            raise RunError(
+                f"a worker has {_VERSIONS}, and this machine {self.versions}; "
+                "install the same everywhere"
+            )
+        for key in self.shipments:
+            if key not in _unpacked:
+                _unpacked[key] = unpack(pickle.loads(self.code[key]), self.code)
+        return _Unpickler(io.BytesIO(self.body)).load()
 
 
 class Packer:
-    """Makes parcels, pickling each of a user's functions once."""
+    """Makes parcels, shipping each of a user's functions once. `remote` is for other machines."""
 
-    def __init__(self) -> None:
-        self._packed: dict[int, tuple[Any, Any, bytes]] = {}
+    def __init__(self, remote: bool = False):
+        self._remote, self._study, self._lock = remote, os.urandom(8).hex(), threading.Lock()
+        self._shipped: dict[Any, tuple[UserCode, str, dict[str, bytes]]] = {}
+        self._groups: set[Any] = set()
 
     def pack(self, contents: Contents) -> Parcel:
-        code: dict[str, bytes] = {}
+        with self._lock:
+            pickler = _Pickler(buffer := io.BytesIO(), self)
+            pickler.dump(contents)
+            return Parcel(buffer.getvalue(), tuple(pickler.shipments), pickler.code, self._study)
 
-        def reference(value: Any) -> Any:
-            if not isinstance(value, Method | UserFunction):
+    def shipped(self, code: UserCode, texts: tuple[str, ...]) -> tuple[str, dict[str, bytes]]:
+        """The key of a function's shipment, and that and its files by hash."""
+        if (id(code), texts) not in self._shipped:
+            shipment, files = ship(code, texts, self._remote)
+            content = pickle.dumps(shipment)
+            key = hashlib.sha256(content).hexdigest()
+            self._shipped[id(code), texts] = code, key, files | {key: content}
+            if shipment.plugins and shipment.plugins not in self._groups:
+                if self._groups:  # another study's, whose settings this one must not inherit
+                    self._study = os.urandom(8).hex()
+                self._groups.add(shipment.plugins)
+        return self._shipped[id(code), texts][1:]
+
+
+class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: io.BytesIO, packer: Packer):
+        super().__init__(file)
+        self.packer, self.shipments, self.code = packer, dict[str, None](), dict[str, bytes]()
+        self.references: dict[int, tuple[str, ...]] = {}
+
+    def persistent_id(self, value: Any) -> Any:
+        if not isinstance(value, Model | Method | UserFunction):
+            return self.references.get(id(value))
+        if isinstance(value, Model):
+            if not value.method.built_in:
+                self._add_model(value)
+            return None
+        if isinstance(value, Method) and value.built_in:
+            if value is not LISTED.get(value.name) and value is not built_in(value.name):
                 return None
-            if id(value) not in self._packed:
-                self._packed[id(value)] = value, *_reference(value)
-            _, name, content = self._packed[id(value)]
-            code.update({name: content} if content else {})
-            return name
+            return "built-in", value.name, value.function.__module__, built_in_code(value.function)
+        return self.references.get(id(value)) or ("user", self._add(value, ()))
 
-        pickler = cloudpickle.Pickler(buffer := io.BytesIO())
-        pickler.persistent_id = reference
-        pickler.dump(contents)
-        return Parcel(buffer.getvalue(), code)
+    def _add_model(self, model: Model) -> None:
+        """An option's default, such as a function or a sentinel, is to be the worker's own."""
+        texts = tuple(value for value in model.options.values() if isinstance(value, str))
+        key = self._add(model.method, texts)
+        self.references[id(model.method)] = "user", key
+        for name, option in model.method.options.items():
+            if model.options.get(name) is option.default and not isinstance(option.default, _PLAIN):
+                self.references[id(option.default)] = "default", key, name
 
-
-def _reference(code: Method | UserFunction) -> tuple[Any, bytes]:
-    if isinstance(code, Method) and code.built_in:
-        return (code.name, fingerprint(code.function)), b""
-    registered = cloudpickle.list_registry_pickle_by_value()
-    modules = [m for m in local_modules(code.function) if m.__name__ not in registered]
-    modules = [module for module in modules if sys.modules.get(module.__name__) is module]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        _CodePickler(buffer := io.BytesIO()).dump(code)
-    except Exception as error:
-        cause = f"'{code.function.__name__}' uses something that cannot be sent to a worker"
-        raise InputError(f"{cause}: {error}") from None
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    return hashlib.sha256(buffer.getvalue()).hexdigest(), buffer.getvalue()
-
-
-class _CodePickler(cloudpickle.Pickler):
-    """NumPy's global stream, which SciPy's distributions hold, must stay the worker's own."""
-
-    def reducer_override(self, value: Any) -> Any:
-        return (_global_stream, ()) if value is GLOBAL_STREAM else super().reducer_override(value)
-
-
-def _global_stream() -> np.random.RandomState:
-    return GLOBAL_STREAM
+    def _add(self, code: UserCode, texts: tuple[str, ...]) -> str:
+        key, contents = self.packer.shipped(code, texts)
+        self.shipments[key] = None
+        self.code |= contents
+        return key
 
 
 class _Unpickler(pickle.Unpickler):
-    def __init__(self, parcel: Parcel):
-        super().__init__(io.BytesIO(parcel.body))
-        self.code = parcel.code
-
     def persistent_load(self, reference: Any) -> Any:
-        if isinstance(reference, tuple):
-            return _built_in(*reference)
-        try:
-            found = _loaded.pop(reference, None) or pickle.loads(self.code[reference])
-        except Exception as error:
-            raise RunError(f"a worker cannot load a plugin: {describe(error)}") from None
-        _loaded[reference] = found
-        while len(_loaded) > _MOST_KEPT:
-            _loaded.popitem(last=False)
-        return found
+        kind, key, *more = reference
+        if kind == "built-in":
+            return _built_in(key, *more)
+        found: Any = _unpacked[key]
+        return found if kind == "user" else found.options[more[0]].default
 
 
 @functools.cache
-def _built_in(name: str, expected: str) -> Method:
-    if fingerprint(find(name).function) != expected:
-        raise RunError(f"a worker has other code for '{name}'; install the same mcsim everywhere")
-    return find(name)
+def _built_in(name: str, module: str, expected: str) -> Method:
+    try:
+        importlib.import_module(module)
+        method = LISTED.get(name) or built_in(name)
+        same = method is not None and built_in_code(method.function) == expected
+    except ImportError:
+        method, same = None, False
+    if method is None or not same:
+        raise RunError(
+            f"a worker has other code for '{name}', or lacks it; install the same mcsim and "
+            "libraries everywhere, and start Python again after an upgrade"
+        )
+    return method

@@ -1,28 +1,26 @@
-"""Getting blocks done through joblib: here, on local workers, or on a Dask cluster."""
+"""Getting blocks done: here, in worker processes, or on a Dask cluster."""
 
-import contextlib
-import logging
-import os
-import signal
-import time
-import warnings
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor
+import contextvars
+import functools
+import math
+import queue
+import threading
+from collections.abc import Callable, Generator
+from typing import Any
 
-import joblib
-
-from mcsim.errors import InputError, RunError
-from mcsim.runner.cluster import connect
+from mcsim.errors import InputError
+from mcsim.runner import sandbox
 from mcsim.runner.columns import Fits
 from mcsim.runner.parcel import Packer
 from mcsim.runner.schedule import Schedule, Work
-from mcsim.runner.worker import keep_freed_memory, perform, start_worker
+from mcsim.runner.task import Task
+from mcsim.runner.worker import is_isolated, perform
 
 Finished = Generator[tuple[Work, list[Fits]], None, None]
 
-_MOST_DEATHS = 5
-_SECONDS_BETWEEN_COUNTS = 5
-_log = logging.getLogger("mcsim")
+_SECONDS_TO_JUDGE = 0.2  # until the first blocks have shown how fast the fits are
+_SECONDS_WORTH_A_WORKER = 0.75
+_POLL = 0.05
 
 
 class Pool:
@@ -31,65 +29,104 @@ class Pool:
     def __init__(self, jobs: int | None, scheduler: str | None):
         if jobs is not None and jobs != -1 and not 1 <= jobs <= 1024:
             raise InputError(f"--jobs must be from 1 to 1024, or -1 for all cores, not {jobs}")
-        self.workers = joblib.cpu_count() if jobs in (None, -1) else jobs
-        self.scheduler = scheduler
-        self.packer = Packer()
+        self.jobs, self.scheduler = jobs, scheduler
+        self.packer = Packer(remote=scheduler is not None)
+
+    @functools.cached_property
+    def workers(self) -> int:
+        if self.jobs not in (None, -1):
+            return self.jobs
+        import joblib
+
+        return joblib.cpu_count()
 
     def results(self, schedule: Schedule, time_limit: float | None) -> Finished:
         """Each block of the schedule with its fits, as they finish. Lost blocks are done again."""
-        with self._backend() as count_workers:
-            while schedule.queue:
-                try:
-                    yield from self._round(schedule, time_limit, count_workers)
-                except BrokenExecutor as death:
-                    if schedule.requeue() > _MOST_DEATHS:
-                        raise RunError(f"workers keep dying; is memory short? {death}") from None
-                    _log.warning("A worker died. Its block will be done again.")
 
-    def _round(
-        self, schedule: Schedule, time_limit: float | None, count_workers: Callable[[], int]
-    ) -> Finished:
-        """One call of joblib, which lasts until the work is done or the cluster has grown."""
-        schedule.workers, counted, grown = max(1, count_workers()), time.monotonic(), False
-        waiting = schedule.blocks()
-        calls = (
-            joblib.delayed(perform)(number, block.task(self.packer, time_limit))
-            for number, block in iter(lambda: None if grown else next(waiting, None), None)
-        )
-        parallel = joblib.Parallel(schedule.workers, return_as="generator_unordered", batch_size=1)
-        with _deaf_to_ctrl_c():
-            finished = parallel(calls)
+        def task_of(block: Work) -> Task:
+            return block.task(self.packer, time_limit)
+
+        if self.scheduler is None:
+            return _Crew(self, schedule, task_of).results()
+        from mcsim.runner.cluster import results_from
+
+        return results_from(self.scheduler, schedule, task_of)
+
+
+class _Crew:
+    """Local workers, each fed by a thread. They are started only as the work proves long enough.
+
+    Until the first is ready the blocks are done here, so a small study starts no process.
+    """
+
+    def __init__(self, pool: Pool, schedule: Schedule, task_of: Callable[[Work], Task]):
+        self.pool, self.schedule, self.task_of = pool, schedule, task_of
+        self.left = sum(work.stop - work.start for work in schedule.queue)
+        self.finished: queue.Queue[Any] = queue.Queue()
+        self.ready, self.ended = threading.Event(), threading.Event()
+        self.threads: list[threading.Thread] = []
+        self.context = contextvars.copy_context()
+
+    def results(self) -> Finished:
+        self.schedule.workers = 1
         try:
-            for number, fits, seconds in finished:
-                yield schedule.finish(number, seconds), fits
-                if time.monotonic() - counted > _SECONDS_BETWEEN_COUNTS:
-                    counted, grown = time.monotonic(), count_workers() > schedule.workers
+            if self.pool.jobs != 1 and self.left:
+                self._begin(self.task_of(self.schedule.queue[0]))
+            blocks = self.schedule.blocks()
+            while self.left:
+                if not self.ready.is_set() and (taken := next(blocks, None)):
+                    number, fits, seconds = perform(taken[0], self.task_of(taken[1]))
+                    block = self.schedule.finish(number, seconds)
+                elif isinstance(outcome := self.finished.get(), BaseException):
+                    raise outcome
+                else:
+                    block, fits = outcome
+                self.left -= block.stop - block.start
+                yield block, fits
         finally:
-            with warnings.catch_warnings(action="ignore"):  # about the tasks that this cancels
-                finished.close()
+            self.ended.set()
+            for thread in self.threads:  # the first may still add to them
+                thread.join()
 
-    @contextlib.contextmanager
-    def _backend(self) -> Iterator[Callable[[], int]]:
-        """Configure joblib, and give a function that counts the workers."""
-        if self.scheduler is not None:
-            with connect(self.scheduler) as cluster, joblib.parallel_config(cluster):
-                yield cluster.threads
-            return
-        if self.workers == 1:  # this process is the worker
-            keep_freed_memory()
-        setup = {"initializer": start_worker, "initargs": (os.getpid(),)}
-        with joblib.parallel_config("loky", inner_max_num_threads=1, **setup):
-            yield lambda: self.workers
+    def _begin(self, sample: Task) -> None:
+        if is_isolated(sample):  # a worker is needed anyway, and is likely to be there already
+            self.ready.set()
+        self._start(self._hire, sample, int(is_isolated(sample)))
 
+    def _hire(self, sample: Task, hired: int) -> None:
+        for _ in range(hired):
+            self._start(self._work, sample)
+        pause = _SECONDS_TO_JUDGE
+        while not self.ended.wait(pause) and self.schedule.queue:
+            seconds, pause = self.schedule.seconds_left() * self.schedule.workers, _POLL
+            wanted = min(math.floor(seconds / _SECONDS_WORTH_A_WORKER), self.left)
+            if wanted < 2:
+                continue
+            if self.pool.workers <= max(1, hired):
+                return
+            while hired < min(wanted, self.pool.workers):
+                self._start(self._work, sample)
+                self.schedule.workers = hired = hired + 1
 
-@contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Hold Ctrl-C back. Workers started meanwhile inherit that, and so start up undisturbed."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    def _work(self, sample: Task) -> None:
+        with sandbox.Sandbox(self.ended) as worker:
+            worker.prepare(sample)
+            self.ready.set()
+            for number, block in self.schedule.blocks():
+                fits, seconds = worker.run(self.task_of(block))
+                self.finished.put((self.schedule.finish(number, seconds), fits))
+                while self.finished.qsize() > 2 * self.schedule.workers:  # the store is behind
+                    if self.ended.wait(_POLL):
+                        return
+
+    def _start(self, job: Callable[..., None], *arguments: Any) -> None:
+        def run() -> None:
+            try:
+                self.context.copy().run(job, *arguments)
+            except BaseException as error:
+                self.finished.put(error)
+                self.ready.set()
+
+        thread = threading.Thread(target=run, daemon=True)
+        self.threads.append(thread)
+        thread.start()

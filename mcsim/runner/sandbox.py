@@ -1,164 +1,211 @@
-"""Running fits in a child process, so that one that crashes or hangs fails alone.
+"""Running fits in a worker process, so that one that crashes or hangs fails alone.
 
-The child streams its outcomes back and keeps a marker in shared memory on the fit in hand. If
-it dies or overruns, a new child carries on from the last outcome received.
+If the process dies or overruns, a new one carries on from the last replication received.
 """
 
+import atexit
 import contextlib
-import ctypes
+import logging
 import math
-import mmap
 import os
+import queue
+import re
 import signal
-import sys
 import threading
-import warnings
-from multiprocessing import Pipe
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from time import monotonic
-from typing import Any, NoReturn
+from typing import Any
 
-import numpy as np
-from numba.core import event
+from mcsim.errors import McsimError, RunError
+from mcsim.notices import notify
+from mcsim.runner.columns import Fits, join
+from mcsim.runner.parcel import Parcel
+from mcsim.runner.process import ENDED, Process, surroundings
+from mcsim.runner.task import DRAWING, Task
 
-from mcsim.errors import McsimError, RunError, describe
-from mcsim.runner.calls import Outcome
-from mcsim.runner.task import DRAWING, Task, outcomes
-
-AVAILABLE = hasattr(os, "fork")
 TIMED_OUT = "time limit"
 
 _POLL = 0.02
-_local = threading.local()
+_MOST_DEATHS_WHILE_DRAWING = 3
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM")
+_log = logging.getLogger("mcsim")
+_lock = threading.Lock()
+_idle: list[Process] = []
 
 
-def run_isolated(task: Task) -> list[Outcome]:
-    """The task's outcomes. A fit that kills its process twice is recorded as crashed."""
-    received: list[Outcome] = []
-    verdicts: dict[int, str] = {}
-    deaths: list[tuple[int, int]] = []
-    while True:
-        child = _local.child = getattr(_local, "child", None) or _Child()
-        try:
-            overran = child.serve(task, received, verdicts)
-        except BaseException:
-            close()
-            raise
-        if len(received) == (task.stop - task.start) * task.models:
-            return received
-        cause = close()
-        position = int(child.marker[0])
-        if position == overran:
-            verdicts[position] = f"{TIMED_OUT}: the fit ran for more than {task.time_limit:g} s"
-        elif overran is None:
-            deaths.append((position, len(received) if position == DRAWING else 0))
-            if position != DRAWING and deaths.count(deaths[-1]) > 1:
-                verdicts[position] = f"crash: the fit's process ended with {cause}"
-            elif deaths.count(deaths[-1]) > 2:
-                raise RunError(f"drawing a sample keeps ending the process, with {cause}")
+class Cancelled(Exception):
+    """The fits are no longer wanted."""
 
 
-def close() -> str:
-    """End this thread's child, if it has one, and say how it ended."""
-    child, _local.child = getattr(_local, "child", None), None
-    return child.end() if child else ""
+@dataclass
+class _Progress:
+    """How far a task has come, over all the processes that have worked on it."""
+
+    pieces: list[list[Fits]] = field(default_factory=list)
+    verdicts: dict[int, str] = field(default_factory=dict)
+    deaths: list[int] = field(default_factory=list)
+    seconds: float | None = None
+
+    @property
+    def count(self) -> int:
+        return sum(piece[0].count for piece in self.pieces)
 
 
-def die_with_parent(parent: int) -> None:
-    """Exit when `parent` has, even if it was killed outright."""
+class Sandbox:
+    """A context that holds one process at a time, and leaves it idle for the next to take."""
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            threading.Event().wait(0.2)
-        os._exit(1)
+    def __init__(self, cancelled: threading.Event | None = None):
+        self.cancelled = cancelled or threading.Event()
+        self.process: Process | None = None
 
-    threading.Thread(target=watch, daemon=True).start()
+    def __enter__(self) -> "Sandbox":
+        return self
 
+    def __exit__(self, *_: object) -> None:
+        if self.process is not None:
+            with _lock:
+                _idle.append(self.process)
 
-class _Child:
-    def __init__(self) -> None:
-        self.marker: Any = memoryview(mmap.mmap(-1, 16)).cast("d")
-        self.pipe, other = Pipe()
-        parent = os.getpid()
-        sys.stdout.flush()
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            self.pid = os.fork()
-        if self.pid == 0:
-            self.pipe.close()
-            _work(other, self.marker, parent)
-        other.close()
+    def prepare(self, task: Task) -> None:
+        """Return when a process has started and loaded the task's code."""
+        self.run(replace(task, start=0, stop=0))
 
-    def serve(self, task: Task, received: list[Outcome], verdicts: dict[int, str]) -> int | None:
-        """Add to `received` until done or dead. Returns the position of a fit that overran."""
-        self.marker[0] = DRAWING
-        with contextlib.suppress(EOFError, OSError):
-            self.pipe.send((task, len(received), verdicts))
-            while len(received) < (task.stop - task.start) * task.models:
-                if self.pipe.poll(_POLL):
-                    if isinstance(message := self.pipe.recv(), McsimError):
-                        raise message
-                    received += message
-                    continue
-                position, since = self.marker[0], self.marker[1]
+    def run(self, task: Task) -> tuple[list[Fits], float]:
+        """Each model's fits, and the seconds that they took once the process was ready."""
+        progress, kills = _Progress(), None
+        while True:
+            process = self._process_for(task.parcel)
+            try:
+                overran = self._serve(process, task, progress)
+            except BaseException:
+                self._end()
+                raise
+            if progress.seconds is not None:
+                break
+            cause, position = _cause(self._end()), int(process.marker[0])
+            if overran is not None:
+                limit = f"the fit ran for more than {task.time_limit:g} s"
+                progress.verdicts[overran] = f"{TIMED_OUT}: {limit}"
+            else:
+                before, kills = kills, _kills_for_memory()
+                _blame(position, cause, progress, short_of_memory=before not in (None, kills))
+        fits = [join(list(own)) for own in zip(*progress.pieces, strict=True)]
+        lost = (task.time_limit or 0) * len(progress.verdicts)
+        return fits, progress.seconds + lost
+
+    def _serve(self, process: Process, task: Task, progress: _Progress) -> int | None:
+        """Add to `progress` until done or dead. Returns the position of a fit that overran."""
+        unsent = {key: code for key, code in task.parcel.code.items() if key not in process.code}
+        process.code.update(unsent)
+        process.marker[0] = DRAWING
+        lean = replace(task, parcel=replace(task.parcel, code=unsent))
+        process.send((lean, progress.count, progress.verdicts, bool(progress.deaths)))
+        while not self.cancelled.is_set():
+            try:
+                message = process.messages.get(timeout=_POLL)
+            except queue.Empty:
+                position, since = process.marker[0], process.marker[1]
                 if position != DRAWING and monotonic() - since > (task.time_limit or math.inf):
                     return int(position)
+                if process.alive:
+                    continue
+                message = ENDED  # though a program that it started may still hold the pipe
+            if message is ENDED:
+                return None
+            if isinstance(message, McsimError):
+                raise message
+            if isinstance(message, tuple):
+                progress.seconds, notices = message
+                for text in notices:
+                    notify(text)
+                return None
+            progress.pieces.append(message)
+        raise Cancelled
+
+    def _process_for(self, parcel: Parcel) -> Process:
+        if self.process is not None and not _suits(self.process, parcel):
+            self._end()
+        if self.process is None:
+            self.process = _take(parcel)
+        if parcel.shipments:
+            self.process.study = parcel.study
+        return self.process
+
+    def _end(self) -> int:
+        process, self.process = self.process, None
+        return process.end() if process else 0
+
+
+def start_early() -> None:
+    """Start a process that users' code will need, while this one goes on with other work."""
+    with _lock:
+        if not any(p.study is None and p.surroundings == surroundings() for p in _idle):
+            _idle.append(Process())
+
+
+def close(everything: bool = False) -> None:
+    """End the idle processes that have run users' code. The others may serve the next study."""
+    with _lock:
+        for process in [p for p in _idle if everything or p.study is not None]:
+            _idle.remove(process)
+            process.end()
+
+
+def _take(parcel: Parcel) -> Process:
+    """An idle process, at best one that has the study's code, or else a new one in place of one."""
+    with _lock:
+        fitting = [process for process in _idle if _suits(process, parcel)]
+        if fitting:
+            _idle.remove(best := max(fitting, key=lambda process: len(process.code)))
+            return best
+        if _idle:
+            _idle.pop(0).end()
+    return Process()
+
+
+def _suits(process: Process, parcel: Parcel) -> bool:
+    if not process.alive or process.study not in (None, parcel.study):
+        return False
+    fresh = process.study is None and bool(parcel.shipments)
+    return not fresh or process.surroundings == surroundings()
+
+
+def _blame(position: int, cause: str, progress: _Progress, short_of_memory: bool) -> None:
+    """A fit that kills its process twice has crashed, unless the machine has killed it."""
+    again = position in progress.deaths
+    progress.deaths.append(position)
+    if again and short_of_memory and cause == "SIGKILL":
+        raise RunError("a worker ran out of memory. Use fewer --jobs; the same command resumes")
+    if again and position != DRAWING:
+        progress.verdicts[position] = f"crash: the fit's process ended with {cause}"
+    elif progress.deaths[-_MOST_DEATHS_WHILE_DRAWING:].count(DRAWING) == _MOST_DEATHS_WHILE_DRAWING:
+        raise RunError(f"loading the study or drawing a sample keeps ending a worker, with {cause}")
+    elif cause in _FROM_OUTSIDE:
+        _log.warning("A worker died. Its work will be done again.")
+
+
+def _cause(status: int) -> str:
+    with contextlib.suppress(ValueError):
+        return signal.Signals(-status).name
+    return f"exit status {status}"
+
+
+def _kills_for_memory() -> Any:
+    """How many processes Linux has killed for want of memory."""
+    try:
+        return re.findall(r"oom_kill (\d+)", Path("/proc/vmstat").read_text())
+    except OSError:
         return None
 
-    def end(self) -> str:
-        self.pipe.close()
-        with contextlib.suppress(OSError):
-            os.killpg(self.pid, signal.SIGKILL)  # with any programs that a fit has started
-        os.kill(self.pid, signal.SIGKILL)
-        status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
-        return f"exit status {status}" if status >= 0 else signal.Signals(-status).name
+
+def _forget() -> None:
+    """A copy of this process that someone else forks has none of its workers."""
+    global _lock
+    _lock = threading.Lock()
+    _idle.clear()
 
 
-def _work(pipe: Any, marker: Any, parent: int) -> NoReturn:
-    """The child's life. It never returns into the parent's code."""
-    try:
-        _settle_in(marker, parent)
-        while True:
-            task, first, verdicts = pipe.recv()
-            batch, sent = [], monotonic()
-            try:
-                for outcome in outcomes(task, first, verdicts, marker):
-                    batch.append(outcome)
-                    if monotonic() - sent > _POLL:
-                        marker[0] = DRAWING
-                        pipe.send(batch)
-                        batch, sent = [], monotonic()
-                marker[0] = DRAWING
-                if batch:
-                    pipe.send(batch)
-            except Exception as error:
-                pipe.send(error if isinstance(error, McsimError) else RunError(describe(error)))
-    finally:
-        os._exit(1)
-
-
-def _settle_in(marker: Any, parent: int) -> None:
-    os.setpgid(0, 0)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    if sys.platform == "linux":  # works even while a stuck fit holds the interpreter's lock
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
-    die_with_parent(parent)
-    os.dup2(2, 1)  # what a fit prints must not mix with the results
-    sys.stdout = sys.stderr = open(2, "w", buffering=1, closefd=False)  # noqa: SIM115
-    np.seterr(all="ignore")
-    event.register("numba:compiler_lock", _StopTheClock(marker))
-
-
-class _StopTheClock(event.Listener):
-    """Time spent compiling does not count towards a fit's limit."""
-
-    def __init__(self, marker: Any):
-        self.marker, self.depth = marker, 0
-
-    def on_start(self, event: Any) -> None:
-        self.depth += 1
-        self.marker[1] = math.inf
-
-    def on_end(self, event: Any) -> None:
-        self.depth -= 1
-        if not self.depth:
-            self.marker[1] = monotonic()
+atexit.register(close, everything=True)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget)

@@ -1,186 +1,197 @@
 """Fingerprints of code, so that results are reused only while what made them is unchanged.
 
-A built-in estimator's covers its module and those that it imports. A user's function's covers
-just what that function reaches, so editing it leaves its neighbours' results valid. Comments,
-docstrings and layout count in neither.
+A user's function's covers just what that function reaches, so editing it leaves its neighbours'
+results valid. Where it reaches something that cannot be seen into, the files' content counts.
 """
 
 import ast
-import contextlib
 import dis
-import functools
 import hashlib
 import inspect
-import random
 import sys
-import sysconfig
 import types
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from estimators.core.source import closure
-from mcsim.errors import InputError
-
-GLOBAL_STREAM: np.random.RandomState = np.random.random.__self__  # type: ignore[attr-defined]
-
-_INSTALLED = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
-_PLAIN = (str, bytes, int, float, complex, type(None), type(...), Path, range, slice)
-
-
-def fingerprint(value: Any) -> str:
-    """A hash of a function, or of any value that may hold functions."""
-    home = _module(value).split(".")[0]
-    return hashlib.sha256("\n".join(_Walk(home).parts(value)).encode()).hexdigest()[:32]
-
-
-def local_modules(value: Any) -> set[types.ModuleType]:
-    """The modules that `value` reaches and that another machine cannot be expected to have."""
-    walk = _Walk("")
-    for _ in walk.parts(value):
-        pass
-    return {sys.modules[name] for name in walk.local if name in sys.modules and name != "__main__"}
+from mcsim.notices import notify
+from mcsim.study import installed
+from mcsim.study.built_in import built_in_code
+from mcsim.study.loading import plugins_behind
+from mcsim.study.neighbours import neighbours_of
+from mcsim.study.objects import enclosed
+from mcsim.study.reach import Reach
+from mcsim.study.reads import named_files
+from mcsim.study.settings import ambient_settings, settings_in
+from mcsim.study.sources import (
+    checksum,
+    definition,
+    follow_imports,
+    imported_names,
+    module_of,
+    tree_of,
+)
 
 
-@functools.cache
-def _source(path: Path) -> str:
-    tree = ast.parse(path.read_bytes())
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = ""
-    return ast.unparse(tree)
+def fingerprint(value: Any, texts: Iterable[str] = ()) -> str:
+    """A hash of a function, or of any value that may hold functions.
+
+    `texts` are strings that the function is called with: they may name its helpers or its files.
+    """
+    needs = Needs(value, texts)
+    if not (more := list(needs.description())):
+        return needs.reach.digest
+    return hashlib.sha256("\n".join([needs.reach.digest, *more]).encode()).hexdigest()[:32]
 
 
-@functools.cache
-def _built_in(module: str) -> str:
-    sources = map(_source, closure(Path(sys.modules[module].__file__ or "")))
-    return hashlib.sha256("".join(sources).encode()).hexdigest()
+class Needs:
+    """What a function depends on besides the values that it reaches.
 
+    Attributes:
+        plugins: The group of plugins that it comes from, if it does.
+        sources: The user's modules whose top levels are run for it.
+        settings: For those of them that change any, the module and the statements.
+        ambient: For a function from no plugin, the libraries' settings in this process.
+        files: The files whose content counts: what it reads or imports as it runs.
+        packages: The libraries that it uses.
+    """
 
-def _module(value: Any) -> str:
-    name = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", None)
-    return name if isinstance(name, str) else ""
+    def __init__(self, value: Any, texts: Iterable[str] = ()):
+        self.name = getattr(value, "__name__", "a function")
+        self.reach = reach = Reach(value, texts)
+        self.plugins = plugins_behind(value, reach.namespaces)
+        self.files, self.packages = list[Path](), set(reach.packages)
+        for function in reach.functions:
+            self._add_function(function)
+        self.sources = self._sources()
+        self.settings: list[tuple[types.ModuleType, list[ast.stmt]]] = []
+        for path in self.sources:
+            module = self._module(path)
+            if module and (statements := settings_in(tree_of(path), vars(module))):
+                self.settings.append((module, statements))
+        self.ambient = {} if self.plugins else ambient_settings(self.packages)
+        if reach.opaque:
+            self._add_all_files()
 
+    def description(self) -> Iterator[str]:
+        """Nothing, for a function that the values which it reaches describe in full."""
+        yield from sorted(map(checksum, set(self.files)))
+        for module, statements in self.settings:
+            words = [
+                getattr(n, "id", getattr(n, "attr", "")) for s in statements for n in ast.walk(s)
+            ]
+            values = [_used(vars(module)[word], words) for word in words if word in vars(module)]
+            yield from map(ast.unparse, statements)
+            yield Reach(tuple(values), strict=False).digest
+        if self.ambient:
+            yield repr(sorted(self.ambient.items()))
+        for package in sorted(self.packages):
+            yield from self._library(package)
 
-def _wanted(members: dict[str, Any], names: Collection[str]) -> list[str]:
-    """The members that code with these `names` can reach: all, if it looks them up by string."""
-    everything = "getattr" in names or "vars" in names
-    return [key for key in members if (key[:2] != "__" if everything else key in names)]
+    def _library(self, package: str) -> Iterator[str]:
+        whose = installed.owner(package)
+        if whose == "estimators":
+            yield built_in_code(__import__("estimators"))
+        elif whose == "user":
+            yield f"{package} is not installed"
+        elif whose == "library":
+            stated = getattr(sys.modules.get(package), "__version__", None)
+            recorded = installed.version(package)
+            if recorded and (package not in self.reach.packages or recorded != stated):
+                yield f"{package} {recorded}"
+            elif not recorded and (package not in self.reach.packages or not stated):
+                place = Path(installed.location(package) or "")
+                yield from map(checksum, sorted(place.rglob("*.py")) if place.is_dir() else [place])
 
+    def _add_function(self, function: types.FunctionType) -> None:
+        """The modules that a function imports, and the files that it reads, as it runs."""
+        if names := _imported_by(function.__code__):
+            self._add_imports(names, function.__globals__)
+        if (tree := definition(function)) is not None:
+            parameters = inspect.signature(function, follow_wrapped=False).parameters.values()
+            values = function.__globals__ | enclosed(function) | {p.name: None for p in parameters}
+            self.files += named_files(tree, values, self.reach.strings)
 
-def _state(value: Any) -> Any:
-    """What pickle would save of an object, or None for one that it cannot."""
-    try:
-        reduced = value.__reduce_ex__(4)
-    except Exception:
-        return None
-    if isinstance(reduced, str):
-        return reduced
-    return tuple(tuple(part) if isinstance(part, Iterator) else part for part in reduced[1:])
+    def _add_imports(self, names: list[str], namespace: dict[str, Any]) -> None:
+        found = follow_imports(names, _file(namespace), _beside(namespace))
+        self.packages |= found.packages
+        for path in found.files:
+            module = self._module(path)
+            values = vars(module) if module else {"__file__": str(path)}
+            self.files += [path, *named_files(tree_of(path), values, self.reach.strings)]
 
-
-class _Walk:
-    """Describes a value and all that it refers to. Libraries count by name and version."""
-
-    def __init__(self, home: str):
-        self.home = home
-        self.seen: dict[
-            object, tuple[int, Any]
-        ] = {}  # holds each value, so that its id stays its own
-        self.local: set[str] = set()
-
-    def parts(self, value: Any, attributes: Collection[str] = ()) -> Iterator[str]:
-        """Of a module of the user's, only the `attributes` that the referring code names count."""
-        if isinstance(value, _PLAIN):
-            yield repr(value)
-        elif isinstance(value, np.ndarray | np.generic) and value.dtype != object:
-            yield f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
-        elif isinstance(value, set | frozenset):
-            yield repr(sorted(map(fingerprint, value)))
-        elif type(value) is tuple:
-            yield f"tuple {len(value)}"
-            for item in value:
-                yield from self.parts(item)
-        elif inspect.ismodule(value):
-            yield (library := self._library(value)) or "module"
-            for name in () if library else _wanted(vars(value), attributes):
-                if self._first_visit((id(value), name), value):
-                    yield from self.parts(vars(value)[name], attributes)
-        elif self._first_visit(id(value), value):
-            yield from self._compound(value)
-        else:
-            yield f"as number {self.seen[id(value)][0]}"
-
-    def _first_visit(self, key: object, value: Any) -> bool:
-        count = len(self.seen)
-        return self.seen.setdefault(key, (count, value))[0] == count
-
-    def _compound(self, value: Any) -> Iterator[str]:
-        owner = getattr(value, "__self__", None) if inspect.isroutine(value) else None
-        if value is GLOBAL_STREAM:
-            yield "the global stream"
-        elif isinstance(value, np.random.Generator | np.random.RandomState):
-            raise InputError(
-                "a plugin's function draws from a generator made outside it, so every worker would "
-                "repeat the same numbers. Give the function a parameter `rng` and draw from that"
+    def _add_all_files(self) -> None:
+        self.files += [path for plugin in self.plugins for path in plugin.files]
+        namespaces = [vars(plugin.module) for plugin in self.plugins] + self.reach.namespaces
+        written = [(path, namespace) for namespace in namespaces if (path := _file(namespace))]
+        for path, namespace in written:
+            self.files += [path, *named_files(tree_of(path), namespace)]
+            self._add_imports(imported_names(tree_of(path)), namespace)
+        in_notebook = any(n.get("__name__") == "__main__" and not _file(n) for n in namespaces)
+        if in_notebook or not written:
+            notify(
+                f"'{self.name}' uses {self.reach.opaque[0]}, which mcsim cannot see into. After "
+                "changing that, compute the results again with `recompute`."
             )
-        elif owner is not None and not inspect.ismodule(owner):  # a bound method
-            own = () if type(owner) is random.Random else (owner,)
-            yield from self.parts((getattr(value, "__func__", value.__name__), *own))
-        elif type(value) in (list, dict):
-            yield from self.parts(tuple(value.items() if isinstance(value, dict) else value))
-        elif isinstance(value, staticmethod | classmethod | property):
-            yield from self.parts(value.fget if isinstance(value, property) else value.__func__)
-        elif isinstance(value, np.vectorize):
-            yield from self.parts(value.pyfunc)
-        elif hasattr(value, "__name__") and (library := self._library(value)):
-            yield f"{library} {value.__name__}"
-        elif isinstance(value, types.FunctionType):
-            yield from self._function(value)
-        elif isinstance(value, type):
-            members = {k: v for k, v in vars(value).items() if callable(v) or k[:2] != "__"}
-            members.pop("_abc_impl", None)
-            yield from self.parts((value.__bases__, members))
-        elif hasattr(value, "__wrapped__"):  # compiled by numba, or cached
-            yield from self.parts(value.__wrapped__)
-        elif hasattr(value, "to_csv"):  # pandas' inner layout varies
-            yield hashlib.sha256(value.to_csv().encode()).hexdigest()
-        else:
-            yield from self.parts((type(value), _state(value)))
 
-    def _function(self, function: types.FunctionType) -> Iterator[str]:
-        names, used, codes = list[str](), list[str](), [function.__code__]
-        for code in codes:
-            names += code.co_names
-            yield repr(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
-            for step in dis.get_instructions(code):
-                nested = isinstance(step.argval, types.CodeType)
-                codes += [step.argval] * nested
-                used += [step.argval] * (step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
-                yield from self.parts((step.opname, None if nested else step.argval))
-            yield repr([c for c in code.co_consts if isinstance(c, tuple)])  # keywords of calls
-        yield from self.parts((function.__defaults__, function.__kwdefaults__, vars(function)))
-        for cell in function.__closure__ or ():
-            with contextlib.suppress(ValueError):  # a variable that is not set yet
-                yield from self.parts(cell.cell_contents, names)
-        for name in dict.fromkeys(used):
-            if name in function.__globals__ and not name.startswith("__"):
-                yield from self.parts(function.__globals__[name], names)
+    def _sources(self) -> list[Path]:
+        found = [path for plugin in self.plugins for path in (plugin.path, *plugin.sources)]
+        for namespace in self.reach.namespaces:
+            path = _file(namespace)
+            if path and path not in found and is_importable(namespace):
+                names = imported_names(tree_of(path))
+                found += [path, *follow_imports(names, path, {}).files]
+        return list(dict.fromkeys(found))
 
-    def _library(self, value: Any) -> str | None:
-        """What stands for `value` if it is not the user's own code."""
-        name = _module(value)
-        package = name.split(".")[0]
-        if package == "estimators":
-            return _built_in(name)
-        file = getattr(sys.modules.get(name), "__file__", None) or ""
-        installed = file.startswith(_INSTALLED) or "site-packages" in file
-        if not name or package in sys.stdlib_module_names or package == "mcsim":
-            return package or "built-in"
-        if installed and package != self.home:
-            return f"{package} {getattr(sys.modules.get(package), '__version__', '')}"
-        if not installed:
-            self.local.add(name)
-        return None
+    def _module(self, path: Path) -> types.ModuleType | None:
+        for plugin in self.plugins:
+            if path == plugin.path:
+                return plugin.module
+            for module in plugin.neighbours.modules.values():
+                if _file(vars(module)) == path:
+                    return module
+        return module_of(path)
+
+
+def is_importable(namespace: dict[str, Any]) -> bool:
+    """Whether these are the globals of a user's module that a worker can import: no script."""
+    name = str(namespace.get("__name__"))
+    if name == "__main__" or getattr(sys.modules.get(name), "__dict__", None) is not namespace:
+        return False
+    frame: types.FrameType | None = sys._getframe()
+    while frame is not None:
+        if frame.f_globals is namespace and frame.f_code.co_name == "<module>":
+            return False  # it runs a study as it is imported
+        frame = frame.f_back
+    return namespace.get("__spec__") is not None and installed.owner(name.split(".")[0]) == "user"
+
+
+def _used(value: Any, words: list[str]) -> Any:
+    """Of a user's module, the members among `words`."""
+    if inspect.ismodule(value) and installed.owner(value.__name__.partition(".")[0]) == "user":
+        return tuple(vars(value)[word] for word in words if word in vars(value))
+    return value
+
+
+def _imported_by(code: types.CodeType) -> list[str]:
+    names, constants = [], list[Any]()
+    for step in dis.get_instructions(code):
+        if step.opname == "IMPORT_NAME":
+            level, members = constants[-2:]
+            stem = "." * level + step.argval
+            names += [f"{stem}.{m}" if step.argval else stem + m for m in members or ()] or [stem]
+        elif isinstance(step.argval, types.CodeType):
+            names += _imported_by(step.argval)
+        elif step.opname != "EXTENDED_ARG":
+            constants.append(step.argval)
+    return names
+
+
+def _file(namespace: dict[str, Any]) -> Path | None:
+    file = namespace.get("__file__")
+    return Path(file).absolute() if isinstance(file, str) and Path(file).is_file() else None
+
+
+def _beside(namespace: dict[str, Any]) -> dict[str, Path]:
+    neighbours = neighbours_of(namespace)
+    return neighbours.places if neighbours else {}

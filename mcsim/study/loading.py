@@ -1,28 +1,66 @@
 """Loading the files and installed packages that hold users' functions."""
 
+import contextlib
 import functools
 import hashlib
 import importlib
-import importlib.metadata
 import os
 import sys
 import traceback
 import types
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from estimators.core.registry import REGISTERED, Method, built_in
 from mcsim.errors import InputError, describe
 from mcsim.files.text import read_text
+from mcsim.study.installed import owner
+from mcsim.study.neighbours import Neighbours, neighbours_of
+from mcsim.study.objects import package_of_globals
+from mcsim.study.reads import named_files, opened_files
+from mcsim.study.sources import follow_imports, imported_names, tree_of
 
-# The modules beside the last plugin that it imported. The next load reads them afresh.
-_neighbours: dict[str, Path] = {}
-_opened: list[set[Path]] = []
+
+@dataclass(eq=False)
+class Plugin:
+    """A plugin file that has been run.
+
+    Attributes:
+        path: Absolute. The module's `__file__` is the path as it was given.
+        group: The plugins of the same study in their order, this one among them.
+        sources: The user's modules that it imports, at its top or later.
+        data: The other files that it reads.
+    """
+
+    path: Path
+    module: types.ModuleType
+    neighbours: Neighbours
+    group: list["Plugin"]
+    sources: list[Path] = field(default_factory=list)
+    data: list[Path] = field(default_factory=list)
+
+    @property
+    def files(self) -> list[Path]:
+        return list(dict.fromkeys([self.path, *self.sources, *self.data]))
+
+    @property
+    def modules(self) -> list[types.ModuleType]:
+        return [self.module, *self.neighbours.modules.values()]
+
+
+_loading: list[Plugin] = []
+_plugins: dict[Neighbours, Plugin] = {}
+_makers: dict[tuple[int, str], tuple[Any, Plugin]] = {}  # of each name, its function and plugin
+_restorers: dict[tuple[int, str], Callable[[], None]] = {}
 
 
 @functools.cache
 def load_installed() -> None:
     """Import what installed packages list under the entry point group `mcsim.plugins`."""
+    import importlib.metadata
+
     for entry in importlib.metadata.entry_points(group="mcsim.plugins"):
         try:
             entry.load()
@@ -33,69 +71,111 @@ def load_installed() -> None:
 
 def load_plugins(paths: Iterable[str | os.PathLike[str]]) -> None:
     """The installed plugins, and then these files."""
-    load_installed()
+    group = new_group()
     for path in paths:
-        load_plugin(Path(path))
+        load_plugin(Path(path), group)
 
 
-def load_plugin(path: Path) -> list[Path]:
-    """Run a plugin file afresh. Returns the files under its folder that it imported or read."""
-    source, folder = read_text(path), path.resolve().parent
-    while _neighbours:
-        sys.modules.pop(_neighbours.popitem()[0], None)
-    before, writes = set(sys.modules), sys.dont_write_bytecode
-    sys.path.insert(0, str(folder))
-    sys.dont_write_bytecode = True  # cached bytecode can miss an edit made in the same second
+def new_group() -> list[Plugin]:
+    """Begin a study's plugins. The built-in names that earlier ones took mean what they did."""
+    while _restorers and not _loading:
+        _restorers.popitem()[1]()
+    if not _loading:
+        Neighbours.deactivate()
+    load_installed()
+    return []
+
+
+def load_plugin(path: Path, group: list[Plugin]) -> Plugin:
+    """Run a plugin file afresh, and find out which other files belong to it."""
+    real = path.resolve()
     importlib.invalidate_caches()
-    _listen()
-    _opened.append(opened := set[Path]())
-    try:
-        _execute(source, path)
-    finally:
-        _opened.pop()
-        sys.path.remove(str(folder))
-        sys.dont_write_bytecode = writes
-        for name in set(sys.modules) - before:
-            package = name.split(".")[0]
-            file = Path(getattr(sys.modules[name], "__file__", None) or "")
-            beside = file == folder / f"{package}.py" or file.is_relative_to(folder / package)
-            if beside and package not in ("mcsim", "estimators"):
-                _neighbours[name] = file.relative_to(folder)
-    data = {
-        file.relative_to(folder)
-        for file in map(Path.resolve, opened)
-        if file.is_relative_to(folder) and not _is_code(file) and file.is_file()
-    }
-    return sorted({*_neighbours.values(), *data})
+    with opened_files([real.parent, real.parent.parent, Path.cwd()]) as opened:
+        plugin = run_plugin(real, str(path), Neighbours.of(real), group)
+    names = imported_names(tree_of(plugin.path))
+    imported = follow_imports(names, plugin.path, plugin.neighbours.places).files
+    files = [vars(module).get("__file__") for module in plugin.neighbours.modules.values()]
+    plugin.sources = sorted({*imported, *(Path(file).absolute() for file in files if file)})
+    loaded = {vars(module).get("__file__"): vars(module) for module in plugin.modules}
+    for file in (str(path), *map(str, plugin.sources)):
+        opened.update(named_files(tree_of(Path(file)), loaded.get(file, {"__file__": file})))
+    plugin.data = sorted(opened - {plugin.path, *plugin.sources})
+    return plugin
 
 
-@functools.cache
-def _listen() -> None:
-    """Note the files that are read while a plugin loads. An audit hook stays for good."""
-
-    def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if _opened and event == "open" and isinstance(arguments[0], str | Path):
-            _opened[-1].update([Path(arguments[0])] * (arguments[1] in ("r", "rb")))
-
-    sys.addaudithook(hook)
-
-
-def _is_code(file: Path) -> bool:
-    """Modules, and whatever belongs to an environment that happens to lie under the folder."""
-    inside = file.is_relative_to(Path(sys.prefix).resolve())
-    return inside or file.suffix in (".py", ".pyc", ".nbi", ".nbc")
-
-
-def _execute(source: str, path: Path) -> None:
+def run_plugin(path: Path, file: str, neighbours: Neighbours, group: list[Plugin]) -> Plugin:
+    """Execute the source at `path`. `file` is the same path as the user wrote it."""
+    source = read_text(Path(file))
     name = "mcsim_plugin_" + hashlib.sha256(source.encode()).hexdigest()[:12]
     module = sys.modules[name] = types.ModuleType(name)
-    module.__file__ = str(path)
+    module.__file__, vars(module)["__builtins__"] = file, neighbours.builtins
+    plugin = _plugins[neighbours] = Plugin(path, module, neighbours, group)
+    group.append(plugin)
     try:
-        exec(compile(source, str(path), "exec"), module.__dict__)
+        with _noting(plugin):
+            exec(compile(source, str(path), "exec"), vars(module))
     except SyntaxError as error:
-        cause = f"SyntaxError: {error.msg}"
-        raise InputError(cause, error.filename or path, error.lineno) from None
+        place = file if error.filename in (None, str(path)) else error.filename
+        raise InputError(f"SyntaxError: {error.msg}", place, error.lineno) from None
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         line = next((f.lineno for f in reversed(frames) if f.filename == str(path)), None)
-        raise InputError(f"{type(error).__name__}: {error}", path, line) from error
+        raise InputError(f"{type(error).__name__}: {error}", file, line) from error
+    return plugin
+
+
+def note_registration(
+    registry: dict[str, Any], name: str, function: Any, restore: Callable[[], None] | None = None
+) -> None:
+    """Remember which plugin, if any, has just registered `function`.
+
+    `restore` gives a built-in its name back, and is called before the next study's plugins load.
+    """
+    key = id(registry), name
+    if not _loading:
+        _makers.pop(key, None)
+        _restorers.pop(key, None)
+        return
+    _makers[key] = function, _loading[-1]
+    # A library that the plugin imports registers only once, and so must keep its names.
+    if restore and owner(package_of_globals(function)) != "library":
+        _restorers.setdefault(key, restore)
+
+
+def plugins_behind(function: Any, namespaces: Sequence[dict[str, Any]]) -> list[Plugin]:
+    """The group of the plugin that registered `function`, or that holds one of these modules."""
+    for registered, plugin in _makers.values():
+        if registered is function:
+            return plugin.group
+    for namespace in namespaces:
+        if (neighbours := neighbours_of(namespace)) in _plugins:
+            return _plugins[neighbours].group
+    return []
+
+
+@contextlib.contextmanager
+def _noting(plugin: Plugin) -> Iterator[None]:
+    """Note the estimators that the body registers, and the user's modules that it imports."""
+    plugin.neighbours.activate()
+    modules, methods, writes = set(sys.modules), dict(REGISTERED), sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # cached bytecode can miss an edit made in the same second
+    _loading.append(plugin)
+    try:
+        yield
+    finally:
+        for name, method in list(REGISTERED.items()):
+            if method is not methods.get(name) and not method.built_in:
+                restore = functools.partial(_restore_method, name, methods.get(name))
+                note_registration(REGISTERED, name, method.function, restore)
+        _loading.pop()
+        sys.dont_write_bytecode = writes
+        for name in set(sys.modules) - modules:
+            module, top = sys.modules[name], name.partition(".")[0]
+            python = str(getattr(module, "__dict__", {}).get("__file__")).endswith(".py")
+            if python and top not in modules and top in sys.modules and owner(top) == "user":
+                plugin.neighbours.modules[name] = module
+
+
+def _restore_method(name: str, before: Method | None) -> None:
+    if (own := built_in(name)) is not None:
+        REGISTERED[name] = before or own

@@ -12,7 +12,7 @@ from mcsim.spec.place import Place
 from mcsim.spec.schema import ExperimentSpec
 from mcsim.spec.targets import MAX_REPLICATIONS
 from mcsim.study.cells import MAX_CELLS, Cell, count_cells, expand
-from mcsim.study.loading import load_installed, load_plugin
+from mcsim.study.loading import load_plugin, new_group
 
 
 @dataclass(eq=False)
@@ -119,13 +119,14 @@ def open_study(
 
 
 def _load_files(spec: Spec) -> dict[Path, Path]:
-    load_installed()
-    files = {}
+    group, files = new_group(), {}
     for j, written in enumerate(spec.keys.plugins):
         with spec.place / "plugins" / j:
             path = files[confined(written)] = spec.path(written)
-            for neighbour in load_plugin(path):
-                files[confined(written).parent / neighbour] = path.resolve().parent / neighbour
+            plugin = load_plugin(path, group)
+            for file in plugin.files[1:]:
+                if file.is_relative_to(folder := plugin.neighbours.folder):
+                    files[confined(written).parent / file.relative_to(folder)] = file
     for j, published in enumerate(spec.keys.published):
         with spec.place / "published" / j / "file":
             files[confined(published.file)] = spec.path(published.file)

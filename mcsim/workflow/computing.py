@@ -105,7 +105,7 @@ class Computation:
 
     def _compute(self, work: list[Work], pool: Pool) -> None:
         total = sum((piece.stop - piece.start) * len(piece.labels) for piece in work)
-        schedule, held = Schedule(work, self.unit_seconds, pool.workers), 0.0
+        schedule, held = Schedule(work, self.unit_seconds, 1), 0.0
         with (
             Progress(self.study.spec.name, total, schedule.seconds_left, self.quiet) as progress,
             contextlib.closing(pool.results(schedule, self.study.spec.keys.time_limit)) as results,

@@ -13,10 +13,10 @@ import psutil
 import pytest
 
 import mcsim
+from tests.mcsim.store.support import stored
 from tests.mcsim.support import (
     COMMAND,
     ENVIRONMENT,
-    blocks,
     command,
     row,
     run,
@@ -55,7 +55,7 @@ def under_way(study, *flags):
         arguments, cwd=study.parent, env=ENVIRONMENT, start_new_session=True, **options
     ) as process:
         try:
-            wait_until(lambda: len(blocks(study.parent / "out")) >= 10)
+            wait_until(lambda: len(stored(study.parent / "out")) >= 40)
             yield process
         finally:
             with contextlib.suppress(ProcessLookupError):
@@ -94,19 +94,17 @@ def test_a_signal_leaves_no_process_and_the_run_resumes(
         wait_until(lambda: not any(map(alive, family)), 30)
         errors = process.stderr.read()
     assert "Traceback" not in errors and (status < 0 or "the same command resumes" in errors)
-    kept = blocks(tmp_path / "out")
+    kept = stored(tmp_path / "out")
     run(study, tmp_path / "out")
-    assert kept.items() < blocks(tmp_path / "out").items()
+    assert kept < stored(tmp_path / "out")
     assert summary_bytes(tmp_path / "out") == summary_bytes(tmp_path / "plain")
 
 
 def test_killed_workers_are_replaced_and_no_fit_is_blamed(study, tmp_path):
     with under_way(study, "--jobs", "2") as process:
-        worker = next(child for child in process.children() if child.children())
-        worker.children()[0].kill()
-        count = len(blocks(tmp_path / "out"))
-        wait_until(lambda: len(blocks(tmp_path / "out")) > count)
-        worker.kill()
+        wait_until(lambda: len(process.children()) == 2)
+        for worker in process.children():
+            worker.kill()
         (tmp_path / "slow").unlink()
         assert process.wait(120) == 0
         assert "A worker died" in process.stderr.read()
@@ -177,7 +175,7 @@ def test_a_disk_that_fills_up_gets_a_message_and_loses_nothing(tmp_path):
     result = command("run", path, "--out", tmp_path / "out", "--jobs", 1, preexec_fn=limit_files)
     assert result.returncode == 1 and "Traceback" not in result.stderr
     assert "free some disk space" in result.stderr
-    assert blocks(tmp_path / "out") and not list((tmp_path / "out").rglob("*.part"))
+    assert stored(tmp_path / "out") and not list((tmp_path / "out").rglob("*.part"))
     run(path, tmp_path / "out")
     assert summary_bytes(tmp_path / "out") == summary_bytes(tmp_path / "plain")
 

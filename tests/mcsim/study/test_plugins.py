@@ -6,7 +6,8 @@ import pytest
 import mcsim
 from mcsim.study.fingerprint import fingerprint
 from mcsim.study.loading import load_installed
-from tests.mcsim.support import blocks, command, row, run, spec, summary_bytes, write_spec
+from tests.mcsim.store.support import stored
+from tests.mcsim.support import command, row, run, spec, summary_bytes, write_spec
 
 PLUGIN = '''
 import numpy as np
@@ -40,12 +41,12 @@ ESTIMATORS = {"first": {"formula": "y ~ x"}, "second": {}}
 def test_an_edit_invalidates_just_the_results_that_it_touches(tmp_path, file, old, new, recomputed):
     (tmp_path / "helper.py").write_text("SHIFT = 0.0")
     path = write_spec(tmp_path, PLUGIN, estimators=ESTIMATORS)
-    before, stored = run(path, tmp_path / "out").summary, blocks(tmp_path / "out")
+    before, kept = run(path, tmp_path / "out").summary, stored(tmp_path / "out")
     (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
     after = run(path, tmp_path / "out").summary
     assert set(after.estimator[after.value != before.value]) == recomputed
-    assert stored.items() <= blocks(tmp_path / "out").items()
-    assert len({path.parent for path in blocks(tmp_path / "out")}) == 4 + 2 * len(recomputed)
+    assert kept <= stored(tmp_path / "out")
+    assert len({key for key, _ in stored(tmp_path / "out")}) == 4 + 2 * len(recomputed)
 
 
 def test_functions_defined_on_the_spot_work_in_parallel(tmp_path):

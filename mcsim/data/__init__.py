@@ -1,1 +1,0 @@
-"""Users' own data: estimators fitted to it, and metrics of estimates made elsewhere."""

@@ -1,1 +1,0 @@
-from mcsim.external.summarize import summarize  # noqa: F401

@@ -1,1 +1,0 @@
-from mcsim.fitting.fit import fit  # noqa: F401
