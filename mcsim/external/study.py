@@ -126,7 +126,7 @@ def _grid_key(name: str, by: list[str]) -> str:
 def _label(groups: Groups, method: Any) -> str:
     """A word speaks for itself, and a number needs its column's name."""
     if groups.method is None:
-        return "Value"
+        return "the estimates"
     return method if isinstance(method, str) else f"{groups.by[groups.method]} = {shown(method)}"
 
 

@@ -32,7 +32,7 @@ class Summary:
 
     def __init__(self, groups: Groups, request: Request, notices: list[str]):
         findings, self._origins = external_findings(groups, request)
-        self._findings = replace(findings, notices=notices)
+        self._findings = replace(findings, notices=list(notices))
         self._groups, self._path = groups, request.path
         findings.study.spec.keys.tables = [_table(findings)]
 
@@ -114,9 +114,9 @@ def _table(findings: Findings) -> TableSpec:
     """A panel of metrics for each setting, and a column for each method or first setting."""
     experiment = findings.study.experiment(None)
     keys = list(experiment.spec.grid)
-    if len(experiment.labels) > 1 or not keys:
+    if len(experiment.labels) > 1:
         keys.insert(0, "estimator")
-    if len({row.get(keys[0]) for row in findings.rows}) > _MOST_ACROSS:
+    if keys and len({row.get(keys[0]) for row in findings.rows}) > _MOST_ACROSS:
         return TableSpec(name="summary", panels=["metric", *keys[1:]], rows=keys[:1], columns=[])
     return TableSpec(name="summary", panels=keys[1:], rows=["metric"], columns=keys[:1])
 

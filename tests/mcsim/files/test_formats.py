@@ -46,6 +46,24 @@ def write_xls(path):
     book.save(path)
 
 
+def write_ods(path):
+    def cell(value):
+        if isinstance(value, str):
+            kind, text = 'office:value-type="string"', f"<text:p>{value}</text:p>"
+            return f"<table:table-cell {kind}>{text}</table:table-cell>"
+        kind = "" if pd.isna(value) else f'office:value-type="float" office:value="{value}"'
+        return f"<table:table-cell {kind}/>"
+
+    rows = [list(FRAME), *FRAME.to_numpy().tolist()]
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest/>",
+        "content.xml": f'<table:table table:name="Data">{body}</table:table>',
+    }
+    path.write_bytes(zipped(**parts))
+
+
 def for_r():
     return FRAME.astype({"g": object})
 
@@ -69,6 +87,7 @@ WRITERS = {
     "d.rds": lambda path: rdata.write_rds(path, for_r()),
     "d.RData": lambda path: rdata.write_rda(path, {"k": 1.0, "wages": for_r()}),
     "d.xls": write_xls,
+    "d.ods": write_ods,
     "text.xls": saving(CSV.replace(b",", b"\t")),
     "d.jsonl": lambda path: FRAME.to_json(path, orient="records", lines=True),
     **{

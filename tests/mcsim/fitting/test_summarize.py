@@ -95,7 +95,9 @@ def test_groups_may_have_any_names_and_sizes(runs):
 
 
 def test_without_groups_truth_or_errors(runs):
-    summary = mcsim.summarize(runs, "exp(b)").summary.set_index("metric")
+    found = mcsim.summarize(runs, "exp(b)")
+    summary = found.summary.set_index("metric")
+    assert ["Metric", "Value"] in [line.split() for line in repr(found).splitlines()]
     assert list(summary.index) == ["mean", "median", "sd", "mad"]
     assert summary.loc["median", "value"] == pytest.approx(np.exp(runs["b"]).median())
 
