@@ -1,5 +1,6 @@
 """The distributions of the expression language. Each takes a generator and a shape first."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,11 +8,16 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.core.fit import Array
-from mcsim.errors import InputError
+from mcsim.language.discrete import chances
+from mcsim.language.logic import blank, gaps, is_text
+from mcsim.language.multivariate import multivariate_normal
+from mcsim.language.quantiles import truncated_normal_quantile
+from mcsim.language.ranges import finite, not_negative, positive, probability, require
+from mcsim.language.streams import normal_draws
 
 Shape = tuple[int, ...]
 
-DISTRIBUTIONS: dict[str, Callable[..., Any]] = {}
+DISTRIBUTIONS: dict[str, Callable[..., Any]] = {"multivariate_normal": multivariate_normal}
 
 
 def _distribution(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -19,17 +25,30 @@ def _distribution(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
+def _sparing_missing(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For samplers that cannot take NaN: a row with a missing parameter gets a missing draw."""
+
+    @functools.wraps(function)
+    def draw(rng: Generator, size: Shape, **given: Any) -> Array:
+        holes = [h for v in given.values() if np.ndim(v) and (h := gaps(v)) is not None]
+        if not holes:
+            return function(rng, size, **given)
+        absent = functools.reduce(np.logical_or, holes)
+        filled = {k: np.where(absent, 1.0, v) if np.ndim(v) else v for k, v in given.items()}
+        return blank(function(rng, size, **filled), absent)
+
+    return draw
+
+
 @_distribution
 def normal(rng: Generator, size: Shape, mean: Any = 0.0, sd: Any = 1.0) -> Array:
-    from mcsim.language.ziggurat import fill_normal
-
-    _finite(mean, "mean")
-    _not_negative(sd, "sd")
-    out = np.empty(size)
-    if np.ndim(mean) or np.ndim(sd):
-        fill_normal(rng, 0.0, 1.0, out.reshape(-1))
-        return mean + sd * out
-    fill_normal(rng, float(mean), float(sd), out.reshape(-1))
+    finite(mean, "mean")
+    not_negative(sd, "sd")
+    if isinstance(mean, float) and isinstance(sd, float):
+        return normal_draws(rng, float(mean), float(sd), np.empty(size))
+    out = normal_draws(rng, 0.0, 1.0, np.empty(size))
+    out *= sd
+    out += mean
     return out
 
 
@@ -39,125 +58,126 @@ def lognormal(rng: Generator, size: Shape, mean: Any = 0.0, sd: Any = 1.0) -> Ar
 
 
 @_distribution
+def truncated_normal(
+    rng: Generator,
+    size: Shape,
+    mean: Any = 0.0,
+    sd: Any = 1.0,
+    low: Any = -np.inf,
+    high: Any = np.inf,
+) -> Array:
+    require(np.subtract(high, low), np.greater(high, low), "high - low must be above 0")
+    u = np.maximum(rng.random(size), 2.0**-54)
+    return truncated_normal_quantile(u, finite(mean, "mean"), positive(sd, "sd"), low, high)
+
+
+@_distribution
 def uniform(rng: Generator, size: Shape, low: Any = 0.0, high: Any = 1.0) -> Array:
-    _not_negative(np.subtract(high, low), "high - low")
-    return low + (high - low) * rng.random(size)
-
-
-@_distribution
-def exponential(rng: Generator, size: Shape, mean: Any = 1.0) -> Array:
-    return _positive(mean, "mean") * rng.standard_exponential(size)
-
-
-@_distribution
-def chi_square(rng: Generator, size: Shape, df: Any) -> Array:
-    return rng.chisquare(_positive(df, "df"), size)
-
-
-@_distribution
-def student_t(rng: Generator, size: Shape, df: Any) -> Array:
-    return rng.standard_t(_positive(df, "df"), size)
-
-
-@_distribution
-def cauchy(rng: Generator, size: Shape, location: Any = 0.0, scale: Any = 1.0) -> Array:
-    return _finite(location, "location") + _positive(scale, "scale") * rng.standard_cauchy(size)
-
-
-@_distribution
-def logistic(rng: Generator, size: Shape, location: Any = 0.0, scale: Any = 1.0) -> Array:
-    return rng.logistic(_finite(location, "location"), _positive(scale, "scale"), size)
-
-
-@_distribution
-def laplace(rng: Generator, size: Shape, location: Any = 0.0, scale: Any = 1.0) -> Array:
-    return rng.laplace(_finite(location, "location"), _positive(scale, "scale"), size)
-
-
-@_distribution
-def gamma(rng: Generator, size: Shape, shape: Any, scale: Any = 1.0) -> Array:
-    return rng.gamma(_positive(shape, "shape"), _positive(scale, "scale"), size)
-
-
-@_distribution
-def beta(rng: Generator, size: Shape, a: Any, b: Any) -> Array:
-    return rng.beta(_positive(a, "a"), _positive(b, "b"), size)
-
-
-@_distribution
-def bernoulli(rng: Generator, size: Shape, p: Any) -> Array:
-    return (rng.random(size) < _probability(p)).astype(float)
-
-
-@_distribution
-def binomial(rng: Generator, size: Shape, trials: Any, p: Any) -> Array:
-    _require(trials, (trials >= 0) & (np.mod(trials, 1) == 0), "trials must be a whole number")
-    return rng.binomial(np.asarray(trials, int), _probability(p), size).astype(float)
-
-
-@_distribution
-def poisson(rng: Generator, size: Shape, mean: Any) -> Array:
-    return rng.poisson(_not_negative(mean, "mean"), size).astype(float)
-
-
-@_distribution
-def choice(rng: Generator, size: Shape, values: Any, p: Any = None) -> Array:
-    if not isinstance(values, list) or not values:
-        raise InputError("values must be a list, such as [1, 2, 3]")
-    if p is None:
-        p = [1 / len(values)] * len(values)
-    if not isinstance(p, list) or len(p) != len(values):
-        raise InputError(f"p must be a list of {len(values)} probabilities")
-    total = sum(map(_probability, p))
-    _require(total, np.abs(total - 1) < 1e-8, "p must add up to 1")
-    u, edge, out = rng.random(size), 0.0, np.broadcast_to(values[0], size).astype(float)
-    for value, chance in zip(values[1:], p, strict=False):
-        edge = edge + chance
-        out = np.where(u >= edge, value, out)
+    out = rng.random(size)
+    out *= not_negative(high - low, "high - low")
+    out += low
     return out
 
 
 @_distribution
-def multivariate_normal(rng: Generator, size: Shape, mean: Any, cov: Any) -> list[Array]:
-    size = size[1:]
-    k = len(mean) if isinstance(mean, list) else 0
-    if not k or not isinstance(cov, list) or any(np.shape(row) != (k,) for row in [*cov, cov[0]]):
-        raise InputError("mean must be a list of k numbers, and cov a list of k such lists")
-    cov = _finite(np.array(cov, float), "cov")
-    if len(cov) != k or not np.allclose(cov, cov.T, rtol=1e-10, atol=0):
-        raise InputError(f"cov must be a symmetric {k} by {k} matrix")
-    try:
-        root = np.linalg.cholesky(cov)
-    except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(cov)
-        if values[0] < -1e-10 * values[-1]:
-            raise InputError("cov must be positive semi-definite") from None
-        root = vectors * np.sqrt(values.clip(0))
-    draws = [normal(rng, size) for _ in range(k)]
-    return [
-        sum((weight * z for weight, z in zip(row, draws, strict=True)), _finite(centre, "mean"))
-        for centre, row in zip(mean, root, strict=True)
-    ]
+def exponential(rng: Generator, size: Shape, mean: Any = 1.0) -> Array:
+    return positive(mean, "mean") * rng.standard_exponential(size)
 
 
-def _require(value: Any, valid: Any, rule: str) -> Any:
-    if not np.all(valid):
-        example = np.broadcast_to(value, np.shape(valid))[~np.asarray(valid)].flat[0]
-        raise InputError(f"{rule}, but is {example:g}")
-    return value
+@_distribution
+def weibull(rng: Generator, size: Shape, shape: Any, scale: Any = 1.0) -> Array:
+    draws = rng.standard_exponential(size)
+    return positive(scale, "scale") * np.exp(np.log(draws) / positive(shape, "shape"))
 
 
-def _finite(value: Any, name: str) -> Any:
-    return _require(value, np.isfinite(value), f"{name} must be a finite number")
+@_distribution
+def pareto(rng: Generator, size: Shape, shape: Any, scale: Any = 1.0) -> Array:
+    draws = rng.standard_exponential(size)
+    return positive(scale, "scale") * np.exp(draws / positive(shape, "shape"))
 
 
-def _positive(value: Any, name: str) -> Any:
-    return _require(value, (value > 0) & np.isfinite(value), f"{name} must be above 0")
+@_distribution
+@_sparing_missing
+def chi_square(rng: Generator, size: Shape, df: Any) -> Array:
+    return rng.chisquare(positive(df, "df"), size)
 
 
-def _not_negative(value: Any, name: str) -> Any:
-    return _require(value, (value >= 0) & np.isfinite(value), f"{name} must be 0 or more")
+@_distribution
+@_sparing_missing
+def student_t(rng: Generator, size: Shape, df: Any) -> Array:
+    return rng.standard_t(positive(df, "df"), size)
 
 
-def _probability(value: Any) -> Any:
-    return _require(value, (value >= 0) & (value <= 1), "p must lie between 0 and 1")
+@_distribution
+@_sparing_missing
+def f(rng: Generator, size: Shape, df1: Any, df2: Any) -> Array:
+    return rng.f(positive(df1, "df1"), positive(df2, "df2"), size)
+
+
+@_distribution
+def cauchy(rng: Generator, size: Shape, location: Any = 0.0, scale: Any = 1.0) -> Array:
+    return finite(location, "location") + positive(scale, "scale") * rng.standard_cauchy(size)
+
+
+@_distribution
+@_sparing_missing
+def logistic(rng: Generator, size: Shape, location: Any = 0.0, scale: Any = 1.0) -> Array:
+    return rng.logistic(finite(location, "location"), positive(scale, "scale"), size)
+
+
+@_distribution
+@_sparing_missing
+def laplace(rng: Generator, size: Shape, location: Any = 0.0, scale: Any = 1.0) -> Array:
+    return rng.laplace(finite(location, "location"), positive(scale, "scale"), size)
+
+
+@_distribution
+@_sparing_missing
+def gamma(rng: Generator, size: Shape, shape: Any, scale: Any = 1.0) -> Array:
+    return rng.gamma(positive(shape, "shape"), positive(scale, "scale"), size)
+
+
+@_distribution
+@_sparing_missing
+def beta(rng: Generator, size: Shape, a: Any, b: Any) -> Array:
+    return rng.beta(positive(a, "a"), positive(b, "b"), size)
+
+
+@_distribution
+@_sparing_missing
+def bernoulli(rng: Generator, size: Shape, p: Any) -> Array:
+    return (rng.random(size) < probability(p)).astype(float)
+
+
+@_distribution
+@_sparing_missing
+def binomial(rng: Generator, size: Shape, trials: Any, p: Any) -> Array:
+    count = np.round(trials)
+    require(trials, (count >= 0) & (np.abs(trials - count) < 1e-9), "trials must be a whole number")
+    return rng.binomial(np.asarray(count, int), probability(p), size).astype(float)
+
+
+@_distribution
+@_sparing_missing
+def negative_binomial(rng: Generator, size: Shape, successes: Any, p: Any) -> Array:
+    successes, p = positive(successes, "successes"), positive(probability(p), "p")
+    return rng.negative_binomial(successes, p, size).astype(float)
+
+
+@_distribution
+@_sparing_missing
+def poisson(rng: Generator, size: Shape, mean: Any) -> Array:
+    return rng.poisson(not_negative(mean, "mean"), size).astype(float)
+
+
+@_distribution
+def choice(rng: Generator, size: Shape, values: Any, p: Any = None) -> Array:
+    p = chances(values, p)
+    u, edge = rng.random(size), 0.0
+    out = np.broadcast_to(values[0], size)
+    out = out.copy() if is_text(out) else out.astype(float)
+    for value, chance in zip(values[1:], p, strict=False):
+        edge = edge + chance
+        out = np.where(u >= edge, value, out)
+    absent = gaps(sum(p))
+    return out if absent is None else blank(out, absent)

@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,33 +14,17 @@ import numpy as np
 from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError
-from mcsim.language.evaluate import evaluate, is_text, number
-from mcsim.language.expression import MAX_LENGTH, Expression, callee, parse, shorten
+from mcsim.language.evaluate import evaluate
+from mcsim.language.expression import MAX_LENGTH, Expression, parts, reading
+from mcsim.language.logic import UNSURE, is_missing, is_text
+from mcsim.language.operators import as_number
 from mcsim.language.scope import Scope
+from mcsim.language.syntax import shorten
+from mcsim.language.terms import MAX_COLUMNS, Factor, Term, read_terms, too_wide
 
-MAX_COLUMNS, MAX_VALUES = 1000, 500_000_000
+MAX_VALUES = 500_000_000
 
 Levels = dict[str, list[Any]]
-
-_START = re.compile(r"`[^`]+`|\{|[^\W\d][\w.]*(\s*\()?")
-_BRACKET = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|[(){}]""")
-
-
-@dataclass(frozen=True)
-class Factor:
-    """One variable of a formula: `x`, `log(x)`, or `C(g)` with an optional `base=` level."""
-
-    expression: Expression
-    tree: ast.expr
-    categorical: bool = False
-    base: ast.expr | None = None
-
-    @property
-    def name(self) -> str:
-        return self.expression.text
-
-    def values(self, scope: Scope) -> Any:
-        return evaluate(self.expression, scope, self.tree)
 
 
 @dataclass(frozen=True)
@@ -48,7 +32,7 @@ class Formula:
     """`outcome ~ terms`. A term is a product of factors, and the intercept an empty one."""
 
     outcome: Expression | None
-    terms: tuple[tuple[Factor, ...], ...]
+    terms: tuple[Term, ...]
 
     @functools.cached_property
     def text(self) -> str:
@@ -70,11 +54,10 @@ class Formula:
         Unless `strict`, a `base=` that is not among them is passed over.
         """
         found = {}
-        for factor in self.factors:
+        for factor in (f for f in self.factors if f.categorical or _may_be_text(f, scope)):
             values = factor.values(scope)
             if factor.categorical or is_text(values):
-                values = values if scope.rows is None else scope.spread(values)[scope.rows]
-                levels = found[factor.name] = [v for v in np.unique(values).tolist() if v == v]
+                levels = found[factor.name] = _distinct(_column(factor, values), scope)
                 base = factor.base and evaluate(factor.expression, scope, factor.base)
                 if base in levels:
                     levels.insert(0, levels.pop(levels.index(base)))
@@ -90,21 +73,22 @@ class Formula:
         """
         assert scope.shape is not None
         levels = self.levels(scope) if levels is None else levels
-        values = {
-            f.name: (evaluate if f.name in levels else number)(f.expression, scope, f.tree)
-            for f in self.factors
-        }
+        values = {factor.name: factor.values(scope) for factor in self.factors}
+        for factor in (f for f in self.factors if f.name not in levels):
+            if getattr(values[factor.name], "dtype", None) != np.bool_:
+                values[factor.name] = as_number(values[factor.name], factor.tree)
         columns = list(itertools.islice(self._columns(levels), MAX_COLUMNS + 1))
         if len(columns) > MAX_COLUMNS:
-            raise _too_wide(self.text)
+            raise too_wide(self.text)
         if scope.shape[-1] * len(columns) > MAX_VALUES:
             raise InputError(f"'{shorten(self.text)}' is past the limit of {MAX_VALUES:,} values")
         out = np.empty((*scope.shape[:-1], len(columns), scope.shape[-1]))
         for j, column in enumerate(columns):
-            parts = [values[key] if v is None else values[key] == v for key, v, _ in column]
-            out[..., j, :] = functools.reduce(np.multiply, parts) if parts else 1.0
+            pieces = [values[key] if v is None else values[key] == v for key, v, _ in column]
+            out[..., j, :] = functools.reduce(np.multiply, pieces) if pieces else 1.0
         for name, known in levels.items():
-            np.swapaxes(out, -1, -2)[scope.spread(~np.isin(values[name], known))] = np.nan
+            if (unknown := ~np.isin(values[name], known)).any():
+                np.swapaxes(out, -1, -2)[scope.spread(unknown)] = np.nan
         names = (":".join(label for *_, label in column) or "Intercept" for column in columns)
         return tuple(names), out
 
@@ -114,7 +98,7 @@ class Formula:
         for term in self.terms:
             names = [factor.name for factor in term]
             if sum(name in levels for name in names) >= math.log2(MAX_COLUMNS):
-                raise _too_wide(self.text)
+                raise too_wide(self.text)
             for coding in _codings(names, levels, spanned):
                 choices = [
                     [
@@ -129,34 +113,11 @@ class Formula:
                 yield from (column[::-1] for column in itertools.product(*reversed(choices)))
 
 
-@functools.lru_cache(maxsize=1024)
-def parse_formula(text: str) -> Formula:
-    """Parse `y ~ x + ...`, or a right side alone."""
-    # Imported here because workers get formulas ready-parsed, and it brings in pandas.
-    import formulaic
-
+def parse_formula(text: str, blocks: Mapping[str, int] | None = None) -> Formula:
+    """Parse `y ~ x + ...`, or a right side alone. `blocks` has the length of each block."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"a formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
-    factors: dict[str, Factor] = {}
-    skeleton = _skeleton(text.replace("−", "-"), factors)
-    left, _, right = skeleton.rpartition("~")
-    if left.strip() and left.strip() not in factors:
-        raise InputError(f"'{shorten(text)}' must have one outcome on the left of one ~")
-    if square := re.search(r"\b(f\d+)\s*(\^|\*\*|[*:]\s*\1\b)", right):
-        name = factors[square[1]].name
-        raise InputError(f"in a formula a term times itself is that term; write I({name}**2)")
-    _refuse_explosion(right, text)
-    try:
-        parsed = formulaic.Formula(right)
-        written = [[part.expr for part in term.factors] for term in parsed]
-        terms = tuple(tuple(factors[k] for k in term) if term != ["1"] else () for term in written)
-    except Exception:  # formulaic raises several kinds, and its messages show the stand-ins
-        terms = ()
-    if not terms or not right.strip():
-        raise InputError(
-            f"cannot read the formula '{shorten(text)}'. Write it like y ~ x + log(w) + I(x**2)"
-        )
-    return Formula(factors[left.strip()].expression if left.strip() else None, terms)
+    return _parse(text, tuple((blocks or {}).items()), reading())
 
 
 def bare_term(term: str) -> str:
@@ -167,65 +128,33 @@ def bare_term(term: str) -> str:
     return re.sub(r"(\[(?:T\.)?)(True|False)\]", lambda m: f"{m[1]}{int(m[2] == 'True')}]", term)
 
 
-def _skeleton(text: str, factors: dict[str, Factor]) -> str:
-    """`text` with a stand-in for each factor, so that formulaic sees only the term algebra."""
-    out, position, stand_ins = "", 0, dict[str, str]()
-    while match := _START.search(text, position):
-        end = match.end()
-        if match[0] == "{" or match[1]:
-            depth = 1
-            while depth and (bracket := _BRACKET.search(text, end)):
-                depth += {"(": 1, "{": 1, ")": -1, "}": -1}.get(bracket[0], 0)
-                end = bracket.end()
-            end = len(text) if depth else end
-        factor = _factor(text[match.start() : end].removeprefix("{").removesuffix("}"))
-        stand_in = stand_ins.setdefault(factor.name, f"f{len(stand_ins)}")
-        factors[stand_in] = factor
-        out, position = f"{out}{text[position : match.start()]} {stand_in} ", end
-    return out + text[position:]
+@functools.lru_cache(maxsize=1024)
+def _parse(text: str, blocks: tuple[tuple[str, int], ...], how: tuple[Any, ...]) -> Formula:
+    return Formula(*read_terms(text, dict(blocks)))
 
 
-def _factor(source: str) -> Factor:
-    expression = parse(source, frozenset({"C"}))
-    if expression.draws:
-        raise InputError(f"'{source}' draws at random; make it a variable of the design")
-    tree = expression.tree
-    if "C" not in expression.calls:
-        return Factor(expression, tree)
-    if isinstance(tree, ast.Call) and callee(tree) == "C" and len(tree.args) == 1:
-        options = {word.arg: word.value for word in tree.keywords}
-        nested = any(isinstance(n, ast.Call) and callee(n) == "C" for n in ast.walk(tree.args[0]))
-        if options.keys() <= {"base"} and not nested:
-            return Factor(expression, tree.args[0], True, options.get("base"))
-    raise InputError(f"cannot read '{source}'. Write C(variable) or C(variable, base=level)")
+def _may_be_text(factor: Factor, scope: Scope) -> bool:
+    """False only if that shows without evaluating the factor."""
+    expression = factor.expression
+    nodes = parts(factor.tree)
+    words = any(isinstance(n, ast.Constant) and type(n.value) is str for n in nodes)
+    given = any(is_text(scope.values.get(name)) for name in expression.names)
+    return words or given or bool(expression.user) or bool(expression.calls & scope.calls.keys())
 
 
-def _refuse_explosion(right: str, text: str) -> None:
-    """Bound the number of terms before they are expanded: a*b*c*... doubles with each factor."""
-    plain = re.sub(r"f\d+", "f", right).replace("^", "**").replace(":", "@").strip()
+def _column(factor: Factor, values: Any) -> Any:
+    if not isinstance(values, np.ndarray | np.generic | str | int | float):
+        as_number(values, factor.tree)  # refuses a list
+    return values
 
-    def count(node: ast.expr) -> float:
-        if not isinstance(node, ast.BinOp):
-            return count(node.operand) if isinstance(node, ast.UnaryOp) else 1
-        a, b = count(node.left), count(node.right)
-        if isinstance(node.op, ast.Pow):
-            power = getattr(node.right, "value", 1)
-            size = (
-                math.inf if power > 12 else a**power / 12
-            )  # formulaic visits all a^power products
-        else:
-            size = {ast.Mult: a * b + a + b, ast.MatMult: a * b}.get(type(node.op), a + b)
-        if size > MAX_COLUMNS:
-            raise _too_wide(text)
-        return max(size, a)
 
-    try:
-        count(ast.parse(re.sub(r"\s+", " ", plain), mode="eval").body)
-    except (RecursionError, MemoryError):
-        raise _too_wide(text) from None
-    except (SyntaxError, TypeError, ValueError):
-        if len(re.findall(r"[*^:]", right)) > 4:
-            raise InputError(f"cannot read the formula '{shorten(text)}'") from None
+def _distinct(values: Any, scope: Scope) -> list[Any]:
+    """The values on the rows in use, but for missing ones."""
+    if scope.rows is not None:
+        values = scope.spread(values)[scope.spread(scope.rows)]
+    found = np.unique(values)
+    found = found[~is_missing(found)] if found.dtype.kind in "fUO" else found
+    return [v for v in (found.astype(bool) if found.dtype == UNSURE else found).tolist() if v == v]
 
 
 def _codings(
@@ -257,7 +186,5 @@ def _level_name(level: Any) -> str:
     return str(int(level) if isinstance(level, float) and level.is_integer() else level)
 
 
-def _too_wide(text: str) -> InputError:
-    return InputError(
-        f"'{shorten(text)}' expands to more than the limit of {MAX_COLUMNS:,} columns"
-    )
+# For callers that change the users' functions and want the old formulas freed.
+parse_formula.cache_clear = _parse.cache_clear  # type: ignore[attr-defined]

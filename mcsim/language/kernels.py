@@ -3,6 +3,8 @@
 from estimators.core.fit import Array
 from estimators.core.jit import exact
 
+_STRETCH = 1024  # numbers of a column that are worked on while they are in the cache
+
 
 @exact
 def accumulate(table: Array, member: Array, sums: Array) -> None:
@@ -14,3 +16,16 @@ def accumulate(table: Array, member: Array, sums: Array) -> None:
         for i in range(table.shape[1]):
             sums[member[line, i]] += table[b, i]
             table[b, i] = sums[member[line, i]]
+
+
+@exact
+def add_product(matrix: Array, columns: Array, out: Array) -> None:
+    """out += matrix @ columns, each sum taken from left to right."""
+    for start in range(0, out.shape[1], _STRETCH):
+        for i in range(matrix.shape[0]):
+            target = out[i, start : start + _STRETCH]
+            for j in range(matrix.shape[1]):
+                weight, source = matrix[i, j], columns[j, start : start + _STRETCH]
+                if weight != 0:
+                    for t in range(len(target)):
+                        target[t] += weight * source[t]

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from mcsim.language import blocks
 from mcsim.language.logic import is_missing
+from mcsim.language.quantiles import QUANTILES
+from mcsim.language.ranges import special
 
 CONSTANTS = {"pi": np.pi, "inf": np.inf, "nan": np.nan, "true": True, "false": False}
 
@@ -38,14 +39,7 @@ MATHS: dict[str, Callable[..., Any]] = {
     "toeplitz": blocks.toeplitz,
     "exchangeable": blocks.exchangeable,
     "factorial": lambda x: special.gamma(x + 1),
-    "gamma_function": _of_one(special.gamma),
-    "normal_cdf": _of_one(special.ndtr),
+    "gamma_function": lambda x: special.gamma(x),
     "normal_pdf": lambda x: np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi),
-    "normal_quantile": lambda p: special.ndtri(p),
-    "logistic_cdf": _of_one(special.expit),
-    "logistic_quantile": lambda p: special.logit(p),
-    "chi_square_cdf": lambda x, df: special.chdtr(df, np.maximum(x, 0)),
-    "chi_square_quantile": lambda p, df: 2 * special.gammaincinv(df / 2, p),
-    "student_t_cdf": lambda x, df: special.stdtr(df, x),
-    "student_t_quantile": lambda p, df: special.stdtrit(df, p),
+    **QUANTILES,
 }

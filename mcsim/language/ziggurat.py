@@ -28,12 +28,12 @@ def fill_normal(rng: Generator, mean: float, sd: float, out: Array) -> None:
         out[:] = rng.normal(mean, sd, len(out))
         return
     state = rng.bit_generator.state
-    _fill(state["state"]["state"], mean, sd, out)
+    fill_from_state(state["state"]["state"], mean, sd, out)
     rng.bit_generator.state = state
 
 
 @lean_scalar
-def _fill(state: Array, mean: float, sd: float, out: Array) -> None:
+def fill_from_state(state: Array, mean: float, sd: float, out: Array) -> None:
     done = 0
     while done < len(out):
         count, bits = _while_inside(state, mean, sd, out[done:])

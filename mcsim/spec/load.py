@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
 from mcsim.files.text import read_text
+from mcsim.spec.design import DesignSpec
 from mcsim.spec.place import Place
 from mcsim.spec.reader import read_yaml
 from mcsim.spec.schema import StudySpec
@@ -22,6 +23,7 @@ MAX_BYTES = 1_000_000
 
 SpecSource = str | Path | Mapping[str, Any]
 
+_PROSE = {"title", "description", "source", "text", "note", "notes", "labels", "definitions"}
 _EXPECTED = {
     "model_type": "needs keys and values under it",
     "dict_type": "needs keys and values under it",
@@ -74,9 +76,26 @@ def read_spec(text: str, path: Path, stored_as: str | None = None) -> Spec:
     try:
         keys = StudySpec.model_validate(data)
     except ValidationError as error:
-        raise _located(error, place) from None
+        raise located(error, place) from None
     name = keys.name or stored_as or re.sub(r"[^\w-]", "_", path.stem)
     return Spec(keys, place, text, name, path.parent, stored_as is not None)
+
+
+def written_values(spec: Spec) -> Iterator[tuple[Place, str]]:
+    """Every string that the spec gives, prose aside: all that could be an expression."""
+
+    def within(value: Any, place: Place) -> Iterator[tuple[Place, str]]:
+        if isinstance(value, str):
+            yield place, value
+        elif isinstance(value, list):
+            for j, entry in enumerate(value):
+                yield from within(entry, place / j)
+        elif isinstance(value, dict):
+            for key, entry in value.items():
+                if key not in _PROSE or "variables" in place.path or "constants" in place.path:
+                    yield from within(entry, place / key)
+
+    return within(*read_yaml(spec.text, spec.place.file))
 
 
 def confined(written: str) -> Path:
@@ -95,7 +114,7 @@ def _plain(value: Any) -> Any:
     raise InputError(f"a spec cannot hold {value!r}; name a registered function by a string")
 
 
-def _located(error: ValidationError, place: Place) -> InputError:
+def located(error: ValidationError, place: Place) -> InputError:
     """The first of pydantic's findings, in the spec's terms."""
     finding = error.errors()[0]
     context, kind = finding.get("ctx", {}), finding["type"]
@@ -103,11 +122,17 @@ def _located(error: ValidationError, place: Place) -> InputError:
         place = place / key
     key = next((k for k in reversed(place.path) if isinstance(k, str)), "the spec")
     if kind == "unknown_key":
+        at_top = not finding["loc"] or finding["loc"][:-1] == ("experiments",)
+        if at_top and key in DesignSpec.model_fields:
+            return place.error(
+                f"unknown key '{key}' here. If it is the design's, indent it under 'design'"
+            )
         return place.error(finding["msg"])
     if kind == "missing":
         return place.error(f"'{key}' needs the key '{finding['loc'][-1]}'")
     if kind == "literal_error":
-        hint = suggestion(finding["input"], re.findall(r"'(\w+)'", context["expected"]))
+        choices = re.findall(r"'([^']+)'", context["expected"])
+        hint = suggestion(finding["input"], choices, typos_only=True)
         return place.error(f"'{key}' cannot be '{finding['input']}'. {hint}")
     cause = _EXPECTED.get(kind) or finding["msg"].removeprefix("Value error, ")
     if cause.startswith("Input "):

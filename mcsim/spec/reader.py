@@ -13,7 +13,8 @@ MAX_VALUES, MAX_DEPTH = 200_000, 40
 _UNTAGGED, _STRING = "?", "tag:yaml.org,2002:str"
 _INTEGER = re.compile(r"[-+]?\d+(_\d+)*", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d++(_\d++)*+\.?\d*+|\.\d++)([eE][-+]?\d+)?", re.ASCII)
-_WORDS = {"true": True, "false": False, "": None, "~": None, ".inf": float("inf")}
+_WORDS = {"true": True, "false": False, "": None, "~": None}
+_WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": -float("inf")}
 _TEXT_KEYS = {"name", "title", "description", "source", "text", "note", "x_label", "y_label"}
 
 
@@ -85,10 +86,15 @@ class _Composer(yaml.BaseLoader):
         """Inside [...] or {...}, let `normal(0, 1)` be one value, as its author means it."""
         depth, end, protected = 0, 0, False
         while self.flow_level and (char := self.peek(end)) not in "\0\n":
-            if depth == 0 and (char in ",[]{}" or char + self.peek(end + 1) in (": ", " #")):
+            opens = char == "(" or (char == "[" and end > 0)  # as in z[k] and z @ [1, 2]
+            if (
+                depth == 0
+                and not opens
+                and (char in ",[]{}" or char + self.peek(end + 1) in (": ", " #"))
+            ):
                 break
             protected |= char in ",[]"
-            depth, end = depth + (char == "(") - (char == ")"), end + 1
+            depth, end = depth + opens - (char == ")" or (char == "]" and depth > 0)), end + 1
         if depth or not protected:
             return super().scan_plain()
         start, text = self.get_mark(), self.prefix(end)

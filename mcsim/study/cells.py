@@ -7,15 +7,15 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from mcsim.errors import InputError
-from mcsim.language.evaluate import condition, evaluate, number
+from mcsim.language.evaluate import cell_value, condition, number
 from mcsim.language.expression import Expression, parse, parse_value
 from mcsim.language.maths import CONSTANTS
 from mcsim.language.scope import Scope
 from mcsim.spec.place import Place
 from mcsim.spec.reader import scalar
+from mcsim.study.declarations import Declared, targets  # noqa: F401
+from mcsim.study.resampling import Data
 
 if TYPE_CHECKING:  # workers need no schema, and start faster without it
     from mcsim.spec.schema import ExperimentSpec
@@ -35,12 +35,14 @@ class Cell:
         coordinates: What identifies it: each grid key's value, or its case's name.
         values: The numbers, words and lists that its names stand for.
         deferred: The names that stand for expressions of the sample, and their places.
+        data: The file that its samples start from.
     """
 
     experiment: str
     coordinates: dict[str, Any]
     values: dict[str, Any] = field(default_factory=dict)
     deferred: dict[str, tuple[Expression, Place]] = field(default_factory=dict)
+    data: Data | None = None
 
     def __str__(self) -> str:
         pairs = [f"{key} = {shown(value)}" for key, value in self.coordinates.items()]
@@ -82,18 +84,23 @@ def count_cells(spec: "ExperimentSpec") -> int:
     return math.prod(map(len, spec.grid.values()))
 
 
-def expand(name: str, spec: "ExperimentSpec", place: Place, full: bool) -> list[Cell]:
+def expand(
+    name: str, spec: "ExperimentSpec", place: Place, full: bool, data: Data | None = None
+) -> list[Cell]:
     """Every cell, with the last grid key varying fastest."""
     axes = [_axis(key, values, place / "grid" / key) for key, values in spec.grid.items()]
     constants = {key: (value, place / "constants" / key) for key, value in spec.constants.items()}
-    variables = [n for key in (spec.design.variables if spec.design else ()) for n in targets(key)]
+    variables = Declared.of(
+        spec.design.variables if spec.design else (), data.names if data else ()
+    )
     cells = []
     for combination in itertools.product(*axes):
         cell = Cell(name, dict(zip(spec.grid, (label for label, _ in combination), strict=True)))
+        cell.data = data
         written: _Written = {}
         for part in (*(entries for _, entries in combination), constants):
             for key, (value, where) in part.items():
-                if key in written or key in variables or key == "full":
+                if key in written or key in variables.names or key == "full":
                     raise where.error(f"the name '{key}' is already taken")
                 written[key] = value, where
         cell.values["full"] = full
@@ -108,11 +115,6 @@ def expand(name: str, spec: "ExperimentSpec", place: Place, full: bool) -> list[
     if not cells:
         raise (place / "only").error("no cell meets this condition")
     return cells
-
-
-def targets(key: str) -> list[str]:
-    """The names on the left of `z1, z2: ...`."""
-    return [part.strip() for part in key.split(",")]
 
 
 class _Word(str):
@@ -139,13 +141,19 @@ def _axis(key: str, values: list[Any], place: Place) -> list[tuple[Any, _Written
     return list(axis.items())
 
 
+def _is_word(text: str, known: Collection[str]) -> bool:
+    """Whether an entry of a list is plainly no expression."""
+    plain = re.fullmatch(r"[^\W\d][\w ]*", text)
+    return bool(plain) and not any(part in known or part in CONSTANTS for part in text.split())
+
+
 @dataclass
 class _Resolver:
     """Works out a cell's names, each after those that it needs."""
 
     cell: Cell
     written: _Written
-    variables: Collection[str]
+    variables: Declared
     constants: Collection[str]
     pending: list[str] = field(default_factory=list)
 
@@ -166,22 +174,28 @@ class _Resolver:
             self.cell.values[name] = str(value) if isinstance(value, str) else value
             return
         self.resolve_all(expression.names)
-        late = {*self.variables, *self.cell.deferred}
-        if expression.needs_sample or late.intersection(expression.names):
+        late = any(map(self._is_of_sample, expression.names))
+        if expression.needs_sample or late:
             self.cell.deferred[name] = expression, place
             return
-        result = evaluate(expression, Scope(self.cell.values))
-        result = result.tolist() if isinstance(result, np.generic | np.ndarray) else result
+        result = cell_value(expression, Scope(self.cell.values))
         if isinstance(result, float) and math.isnan(result):
             raise InputError(f"'{name}' is not a number in {self.cell}")
         self.cell.values[name] = result
+
+    def _is_of_sample(self, name: str) -> bool:
+        return name in self.cell.deferred or (name in self.variables and name not in self.written)
 
     def _expression(self, name: str, value: Any) -> Expression | None:
         """None for a plain value. A faulty expression is a word, unless it is plainly meant."""
         if value is None or isinstance(value, dict):
             raise InputError(f"'{name}' needs a number, a word, a list or an expression")
-        known = {*self.written, *self.variables, "full"}
+        columns = filter(self._is_of_sample, re.findall(r"\w+", str(value)))
+        known = {*self.written, *self.variables.names, *columns, "full"}
         if isinstance(value, list):
+            words = [entry for entry in value if isinstance(entry, str) and _is_word(entry, known)]
+            if words and len(words) == len(value):
+                return parse(repr(words))
             return parse_value(value).require(known)
         if type(value) is not str or "~" in value:
             return None

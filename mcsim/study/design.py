@@ -6,106 +6,104 @@ design alone, so a replication's sample depends on nothing but the seed, the des
 and its index.
 """
 
-import hashlib
-import json
+import contextlib
+import functools
 import random
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError, describe
-from mcsim.language.evaluate import condition, evaluate, is_text
-from mcsim.language.expression import Expression, parse
-from mcsim.language.recursion import recur
+from mcsim.language import logic
+from mcsim.language.operators import as_truth
+from mcsim.language.reading import MISSING, earlier_reading
+from mcsim.language.recursion import recur_together
 from mcsim.language.scope import Scope
+from mcsim.language.step import Step
+from mcsim.language.streams import Streams
 from mcsim.language.user import UserFunction
-from mcsim.spec.place import Place
-from mcsim.study.cells import Cell, targets
+from mcsim.study.accidents import unexplained
+from mcsim.study.resampling import Data
+from mcsim.study.samples import Samples, join
+from mcsim.study.stages import Stage
 
-if TYPE_CHECKING:  # workers need no schema, and start faster without it
-    from mcsim.spec.design import DesignSpec
-
-MAX_ROWS, MAX_VALUES = 10_000_000, 200_000_000
 DESIGNS: dict[str, UserFunction] = {}
 
 
-class Step(NamedTuple):
-    """One line of a design: the variables that it defines, or none for `keep`."""
+def build_design(*arguments: Any) -> "Design":
+    from mcsim.study import building
 
-    names: tuple[str, ...]
-    expression: Expression
-    line: int
+    return building.build_design(*arguments)
 
 
-@dataclass
-class Samples:
-    """A chunk of samples: columns of shape (replications, rows), and which rows are kept."""
-
-    scope: Scope
-    variables: list[str]
-    keep: Array | None
-
-    def single(self, i: int) -> "Samples":
-        """Sample `i` as a chunk of its own."""
-
-        def pick(value: Any) -> Any:
-            return self.scope.spread(value)[i : i + 1] if isinstance(value, np.ndarray) else value
-
-        values = {name: pick(value) for name, value in self.scope.values.items()}
-        shape = (1, *(self.scope.shape or ())[1:])
-        return Samples(
-            Scope(values, shape, lost=pick(self.scope.lost)), self.variables, pick(self.keep)
-        )
-
-    def frame(self, i: int, rows: Array | None) -> Any:
-        """Sample `i` as a DataFrame, or those of its rows that `rows[i]` marks."""
-        # Imported here because most workers never need it, and start faster without.
-        import pandas as pd
-
-        chosen = slice(None) if rows is None else rows[i]
-        columns = {n: self.scope.spread(self.scope.values[n])[i][chosen] for n in self.variables}
-        return pd.DataFrame(
-            {n: c.astype(float) if c.dtype == bool else c for n, c in columns.items()}
-        )
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Design:
-    """A design as it stands in one cell. `values` holds just the names that it uses."""
+    """A design as it stands in one cell.
+
+    Attributes:
+        size: The rows of a sample, or None if they may differ.
+        chunk: The replications that one stream draws.
+        values: The cell's values that it uses.
+        units: The rows or clusters that are drawn from `data`.
+        two_valued: A condition on a missing value is false; see `trial.allow_burn_in`.
+    """
 
     stream: str
     size: int | None
+    chunk: int
     values: dict[str, Any]
     function: UserFunction | None
-    steps: tuple[Step, ...]
+    stages: tuple[Stage, ...]
     file: str
     line: int
     cell: str
+    data: Data | None = None
+    units: int = 0
+    two_valued: bool = False
 
-    @property
+    @functools.cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(step for stage in self.stages for step in stage.steps)
+
+    @functools.cached_property
     def variables(self) -> list[str]:
-        return [name for step in self.steps for name in step.names]
+        """The sample's columns, but for those of a design function."""
+        own = (name for step in self.steps for name in step.names)
+        return list(dict.fromkeys([*(self.data.names if self.data else ()), *own]))
 
     @property
+    def blocks(self) -> dict[str, int]:
+        return {name: len(own) for step in self.steps for name, own in step.blocks}
+
+    @property
+    def names(self) -> list[str]:
+        """What an expression of the sample may name."""
+        return [*self.variables, *self.blocks]
+
+    @property
+    def width(self) -> int:
+        """The numbers that a row holds."""
+        named = len(self.data.named) if self.data else 0
+        return max(1, named + sum(len(step.names) for step in self.steps))
+
+    @property
+    def identity(self) -> tuple[Any, ...]:
+        """All that the samples depend on, but for users' code."""
+        steps = [(step.names, step.expression.text) for step in self.steps]
+        more = [self.data.digest] if self.data else []
+        return self.stream, steps, sorted(self.values.items()), *more
+
+    @functools.cached_property
     def user_code(self) -> list[UserFunction]:
         called = [f for step in self.steps for f in step.expression.user.values()]
         return [*filter(None, [self.function]), *called]
 
-    @property
-    def chunk(self) -> int:
-        """Replications drawn at once. Changing this rule would change every stored sample."""
-        if self.function or self.size is None:
-            return 1
-        recursive = any(name in step.expression.names for step in self.steps for name in step.names)
-        most, rows = (256, 2**19) if recursive else (64, 2**15 if self.size <= 4096 else 2**17)
-        return min(most, 1 << max(0, (rows // self.size).bit_length() - 1))
-
     def generator(self, *key: int) -> np.random.Generator:
-        """The stream (0, chunk) draws samples, and (1, method, replication) serves an estimator."""
+        """Streams: (0, chunk) of samples, (1, method, replication) of a fit, (2,) of `fixed`."""
         seed = np.random.SeedSequence(int(self.stream, 16), spawn_key=key)
         return np.random.Generator(np.random.SFC64(seed))
 
@@ -115,31 +113,95 @@ class Design:
         np.random.seed(seed)
         random.seed(seed)
 
-    def draw(self, chunk: int, shape: tuple[int, int] | None = None) -> Samples:
-        """The samples of one chunk, or a trial of another `shape`."""
-        rng, line, keep = self.generator(0, chunk), self.line, None
+    def draw(self, chunk: int, shape: tuple[int, ...] | None = None) -> Samples:
+        """The samples of one chunk, or a trial with `shape[0]` of them."""
+        held = _held(self)
         if self.user_code:
             self.seed_globally(0, chunk)
-        try:
-            columns = self._call(rng)
-            rows = next(iter(columns.values())).shape[1] if columns else self.size or 0
-            values = self.values | columns
-            scope = Scope(values, shape or (self.chunk, rows), rng)
-            for names, expression, line in self.steps:  # noqa: B007
-                if names:
-                    values |= _define(names, expression, scope)
-                else:
-                    keep = condition(expression, scope)
-        except InputError as error:
-            raise InputError(
-                f"{error.cause} (in {self.cell})", self.file, line
-            ) from error.__cause__
+        count = min(shape[0], self.chunk) if shape else self.chunk
+        return self._samples(self.generator(0, chunk), count, held)
+
+    def draw_many(self, first: int, stop: int) -> Samples:
+        """Chunks first..stop-1 as one batch, or as many of them as have the shape of the first."""
+        if stop - first > 1 and self._drawn_together:
+            streams = Streams([self.generator(0, chunk) for chunk in range(first, stop)])
+            return self._samples(streams, (stop - first) * self.chunk, _held(self))
+        batches = [_set_aside.pop((self, first), None) or self.draw(first)]
+        _set_aside.clear()
+        for chunk in range(first + 1, stop):
+            if not batches[0].joins(samples := self.draw(chunk)):
+                _set_aside[self, chunk] = samples
+                break
+            batches.append(samples)
+        return join(batches)
+
+    @functools.cached_property
+    def _drawn_together(self) -> bool:
+        by_period = any(stage.draws_by_period and not stage.held for stage in self.stages)
+        return self.size is not None and not self.user_code and not by_period
+
+    def _samples(self, rng: Any, count: int, held: "_Held") -> Samples:
+        with self._at(self.line):
+            columns, origin = self._opening(rng, count)
+        rows = next(iter(columns.values())).shape[-1] if columns else self.size or 0
+        scope = Scope(values := self.values | columns, (count, rows), rng)
+        faults: dict[str, Array] = {}
+        keep = None
+        for stage in self.stages:
+            if stage.held:
+                values |= {name: held.values[stage][name] for name in stage.defines}
+                if (lost := held.lost[stage]) is not None:
+                    scope.lost = lost if scope.lost is None else scope.lost | lost
+            elif stage.defines:
+                values |= self._work_out(stage, scope, faults)
+            else:
+                keep = self._keep(stage.steps[0], scope, faults)
+        accidents = {}
+        for name, found in (held.faults | faults).items():
+            found = scope.spread(found if keep is None else found & (keep != 0)).any(axis=1)
+            if found.any():
+                accidents[name] = found
         scope.rng = None
-        return Samples(scope, list(dict.fromkeys([*columns, *self.variables])), keep)
+        variables = (
+            list(dict.fromkeys([*columns, *self.variables])) if self.function else self.variables
+        )
+        kept = None if keep is None else scope.spread(logic.holds(keep))
+        spare = self.data.columns if self.data else {}
+        return Samples(scope, variables, kept, accidents, spare, origin)
+
+    def _work_out(self, stage: Stage, scope: Scope, faults: dict[str, Array]) -> dict[str, Any]:
+        """The stage's variables. Rows that are NaN by accident are added to `faults`."""
+        first, scope.blanked = stage.steps[0], False
+        recursive = stage.recursive and stage.defines[0] not in scope.values
+        with self._at(first.line):
+            if recursive:
+                earlier = [name for s in self.stages if s.recursive for name in s.defines]
+                values = recur_together(stage.steps, scope, set(earlier) - set(stage.defines))
+            else:
+                values = first.define(scope)
+        for step in stage.steps:
+            columns = [values[name] for name in step.names]
+            found = unexplained(step, columns, scope, stage.defines if recursive else [])
+            if found is not None:
+                faults[step.title] = found
+        return values
+
+    def _keep(self, step: Step, scope: Scope, faults: dict[str, Array]) -> Any:
+        scope.blanked = False
+        with self._at(step.line):
+            keep = as_truth(step.value(scope), step.expression.tree)
+        if (found := unexplained(step, keep, scope, [])) is not None:
+            faults[step.title] = found
+        return keep
+
+    def _opening(self, rng: Any, count: int) -> tuple[dict[str, Array], Array | None]:
+        """The columns that come before the variables."""
+        if self.data:
+            return self.data.draw(rng, count, self.units)
+        return self._call(rng) if self.function else {}, None
 
     def _call(self, rng: np.random.Generator) -> dict[str, Array]:
-        if self.function is None:
-            return {}
+        assert self.function is not None
         offered = self.values | {"rng": rng} | ({"size": self.size} if self.size else {})
         arguments = {key: offered[key] for key in self.function.parameters if key in offered}
         try:
@@ -150,87 +212,46 @@ class Design:
             raise InputError("a design must return a dict of columns or a DataFrame")
         columns = {str(key): np.asarray(result[key]) for key in result}
         shapes = {column.shape for column in columns.values()}
-        if len(shapes) > 1 or len(shapes.pop()) != 1:
+        if len(shapes) > 1 or len(shape := shapes.pop()) != 1:
             found = ", ".join(f"{key} {column.shape}" for key, column in columns.items())
             raise InputError(f"a design's columns must be equally long vectors, but are {found}")
+        if shape[0] != self.size and any(stage.held for stage in self.stages):
+            raise InputError(f"beside fixed variables the design must return {self.size} rows")
         return {key: column[None] for key, column in columns.items()}
 
-
-def build_design(spec: "DesignSpec", place: Place, cell: Cell, seed: int) -> Design:
-    """The design `spec` in `cell`, with the cell's deferred names put in where first needed."""
-    with place / "function":
-        function = _find_function(spec.function, cell)
-    if spec.size is None and function is None:
-        raise place.error("the design needs a 'size', the number of rows to draw")
-    with place / "size":
-        size = None if spec.size is None else cell.count(spec.size, "the sample size", MAX_ROWS)
-    steps: list[Step] = []
-
-    def defined() -> set[str]:
-        return {name for step in steps for name in step.names}
-
-    def add_deferred(names: Any) -> None:
-        for name in names:
-            if name in cell.deferred and name not in defined():
-                add((name,), *cell.deferred[name])
-
-    def add(names: tuple[str, ...], expression: Expression, where: Place) -> None:
-        add_deferred(name for name in expression.names if name not in names)
-        if repeated := defined().intersection(names):
-            raise where.error(f"the variable '{min(repeated)}' is defined twice")
-        if later := (declared - defined() - set(names)).intersection(expression.names):
-            raise where.error(
-                f"'{min(later)}' is used before it is defined. Variables go in order, and series "
-                "that feed back on each other need a design function"
-            )
-        if function is None:
-            with where:
-                expression.require([*cell.values, *defined(), *(names if len(names) == 1 else ())])
-        steps.append(Step(names, expression, where.line))
-
-    declared = {name for key in spec.variables for name in targets(key)}
-    written = [(tuple(targets(k)), v, place / "variables" / k) for k, v in spec.variables.items()]
-    for names, source, where in written + ([((), spec.keep, place / "keep")] if spec.keep else []):
-        with where:
-            add(names, parse(source), where)
-    drawn = [(step.names, step.expression.text) for step in steps]
-    add_deferred(sorted(cell.deferred))
-    if size and size * len(steps) > MAX_VALUES:
-        raise (place / "size").error(
-            f"{size:,} rows of {len(steps)} variables are past the limit of {MAX_VALUES:,} values"
-        )
-    used = {name for step in steps for name in step.expression.names}
-    used |= function.parameters.keys() if function else set()
-    values = {name: value for name, value in cell.values.items() if name in used}
-    coordinates = {k: v if isinstance(v, str) else float(v) for k, v in cell.coordinates.items()}
-    identity = json.dumps([seed, spec.function, size, drawn, coordinates], sort_keys=True)
-    stream = hashlib.sha256(identity.encode()).hexdigest()[:32]
-    return Design(stream, size, values, function, tuple(steps), place.file, place.line, str(cell))
+    @contextlib.contextmanager
+    def _at(self, line: int) -> Iterator[None]:
+        try:
+            with earlier_reading(MISSING) if self.two_valued else contextlib.nullcontext():
+                yield
+        except InputError as error:
+            cause = f"{error.cause} (in {self.cell})"
+            raise InputError(cause, self.file, line) from error.__cause__
 
 
-def _find_function(name: str | None, cell: Cell) -> UserFunction | None:
-    if name is None:
-        return None
-    if name not in DESIGNS:
-        raise InputError(f"unknown design '{name}'. {suggestion(name, DESIGNS)}")
-    for key, parameter in DESIGNS[name].parameters.items():
-        if parameter.default is parameter.empty and key not in (*cell.values, "rng", "size"):
-            hint = suggestion(key, cell.values)
-            raise InputError(f"the design '{name}' takes '{key}', which the cell lacks. {hint}")
-    return DESIGNS[name]
+@dataclass
+class _Held:
+    """What the held stages give, with the rows that lags had lost after each."""
+
+    values: dict[Stage, dict[str, Any]]
+    lost: dict[Stage, Array | None]
+    faults: dict[str, Array]
 
 
-def _define(names: tuple[str, ...], expression: Expression, scope: Scope) -> dict[str, Any]:
-    if names[0] in expression.names and names[0] not in scope.values:
-        return {names[0]: recur(names[0], expression, scope)}
-    value = evaluate(expression, scope)
-    parts = value if isinstance(value, list) else [value]
-    if len(parts) != len(names):
-        raise InputError(
-            f"this gives {len(parts)} value(s) a row for {len(names)} name(s); "
-            "write as many names as parts, as in `z1, z2: ...`"
-        )
-    for part in parts:
-        if not is_text(part) and np.asarray(part).dtype.kind not in "biuf":
-            raise InputError("a variable needs one number a row")
-    return dict(zip(names, parts, strict=True))
+# The chunk that ended the last batch because it had another shape, and that opens the next.
+_set_aside: dict[tuple[Design, int], Samples] = {}
+
+
+@functools.lru_cache(maxsize=1)
+def _held(design: Design) -> _Held:
+    held = _Held({}, {}, {})
+    if not (stages := [stage for stage in design.stages if stage.held]):
+        return held
+    if design.user_code:
+        design.seed_globally(2, 0)
+    values = design.values | (design.data.columns if design.data else {})
+    scope = Scope(values, (1, design.size or 0), design.generator(2))
+    for stage in stages:
+        values |= held.values.setdefault(stage, design._work_out(stage, scope, held.faults))
+        held.lost[stage] = scope.lost
+    return held

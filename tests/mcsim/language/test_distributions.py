@@ -20,6 +20,13 @@ LAWS = {
     "laplace(1, 2)": stats.laplace(1, 2),
     "gamma(2, 3)": stats.gamma(2, scale=3),
     "beta(2, 5)": stats.beta(2, 5),
+    "f(4, 9)": stats.f(4, 9),
+    "weibull(1.5, 2)": stats.weibull_min(1.5, scale=2),
+    "pareto(3, 2)": stats.pareto(3, scale=2),
+    "truncated_normal(1, 2, -1, 2)": stats.truncnorm(-1, 0.5, 1, 2),
+    "truncated_normal(0, 1, low=40)": stats.truncnorm(40, np.inf),
+    "negative_binomial(2.5, 0.4)": stats.nbinom(2.5, 0.4),
+    "poisson(2000)": stats.poisson(2000),
     "bernoulli(0.3)": stats.bernoulli(0.3),
     "binomial(7, 0.3)": stats.binom(7, 0.3),
     "poisson(2.5)": stats.poisson(2.5),
@@ -41,6 +48,41 @@ def test_draws_follow_scipys_law(text):
     draws, points = draw(text), LAWS[text].ppf([0.1, 0.3, 0.5, 0.7, 0.9])
     shares = [(draws <= point).mean() for point in points]
     np.testing.assert_allclose(shares, LAWS[text].cdf(points), atol=0.01)  # 4 standard errors
+
+
+@pytest.mark.parametrize("text", [text for text in LAWS if "multivariate" not in text])
+@pytest.mark.parametrize("by_row", [False, True])
+def test_cdf_and_quantile_agree_with_scipy(text, by_row):
+    name, _, rest = text.partition("(")
+    rest = f"zero + {rest}" if by_row and name != "choice" else rest
+    law, u = LAWS[text], np.array([1e-9, 0.01, 0.25, 0.55, 0.9, 0.999999, np.nan, 1.5])
+    x = np.append(law.ppf(u[:6]), [law.ppf(0.6) + 0.25, -1e3, np.nan])
+    quantiles = draw(f"{name}_quantile(u, {rest}", u=u, zero=np.zeros(8))
+    np.testing.assert_allclose(quantiles, law.ppf(u), rtol=1e-7)
+    cdf = draw(f"{name}_cdf(x, {rest}", x=x, zero=np.zeros(9))
+    np.testing.assert_allclose(cdf, law.cdf(x), rtol=1e-7, atol=1e-13)
+
+
+@pytest.mark.parametrize("text", [t for t in LAWS if "[" not in t] + ["choice([1, 2], [.5, .5])"])
+def test_a_missing_parameter_gives_a_missing_draw(text):
+    gap = np.where(np.arange(10_000) == 5, np.nan, 0.0)
+    text = text.replace("[.5", "[gap + .5") if "[" in text else text.replace("(", "(gap + ")
+    assert (np.isnan(draw(text, gap=gap)) == np.isnan(gap)).all()
+
+
+@pytest.mark.parametrize(
+    ("cov", "expected"),
+    [
+        ("4 * toeplitz(-0.5)", 4 * (-0.5) ** abs(np.subtract.outer(range(3), range(3)))),
+        ("exchangeable(0.3) / 2", (0.3 + 0.7 * np.eye(3)) / 2),
+        ("exchangeable(-0.5)", 1.5 * np.eye(3) - 0.5),
+        ("[[1e30, 0, 0], [0, 1, 1], [0, 1, 1]]", np.array([[1e30, 0, 0], [0, 1, 1], [0, 1, 1]])),
+    ],
+)
+def test_patterns_of_covariance(cov, expected):
+    found = np.cov([z.ravel() for z in draw(f"multivariate_normal([1, 2, 3], {cov})")])
+    scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
+    np.testing.assert_allclose(found / scale, expected / scale, atol=0.03)
 
 
 def test_normal_gives_numpys_own_numbers():
@@ -71,7 +113,17 @@ def test_multivariate_normal_has_its_covariance(rho):
         ("binomial(2.5, 0.5)", "whole number"),
         ("poisson(1e30)", "in poisson"),
         ("choice([1, 2], [0.5, 0.6])", "add up to 1"),
-        ("choice(['a', 'b'])", "in choice"),
+        ("choice(['a', 1])", "all numbers, or all words"),
+        ("truncated_normal(0, 1, 2, 1)", "high - low"),
+        ("multivariate_normal([0, 0, 0], exchangeable(-0.6))", "below -0.5"),
+        ("multivariate_normal([0, 0], toeplitz(1.1))", "between -1 and 1"),
+        ("multivariate_normal([0, 0, 0], [[1e9, 0, 0], [0, .01, .012], [0, .012, .01]])", "of 1.2"),
+        ("multivariate_normal([0, 0], [[1e20, 0], [0, -1]])", "variance 2 is negative"),
+        ("multivariate_normal([0, 0], [[0, 1e-9], [1e-9, 1]])", "semi-definite"),
+        (
+            "multivariate_normal([0, 0, 0], [[1e20, 9e9, 9e9], [9e9, 1, -.9], [9e9, -.9, 1]])",
+            "cannot all hold",
+        ),
         ("multivariate_normal([0, 0], [[1, 2], [2, 1]])", "positive semi-definite"),
         ("multivariate_normal([0, 0], [[1, 0.5], [0, 1]])", "symmetric"),
         ("multivariate_normal([0, 0], [1, 1])", "list of k"),
