@@ -10,9 +10,10 @@ from typing import Any
 from estimators.core.source import closure
 from mcsim.study.installed import version
 
-_DOCSTRING = r'(?P<before>(?:\A|[:\n]\n|""")\s*)r?""".*?"""(?=\n)'
-_STRING = r'(?P<string>""".*?"""|"(?:\\.|[^"\\\n])*"|\'(?:\\.|[^\'\\\n])*\')'
-_PIECE = re.compile(f"{_DOCSTRING}|{_STRING}|[ ]*#[^\n]*", re.DOTALL)
+_PIECE = re.compile(
+    r'''(?P<long>r?""".*?""")|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|(?P<comment> *#[^\n]*)''',
+    re.DOTALL,
+)
 
 
 def built_in_code(value: Any) -> str:
@@ -32,7 +33,15 @@ def without_comments(source: str) -> str:
 
     Every run needs this of some twenty files, which parsing would take a tenth of a second for.
     """
-    kept = _PIECE.sub(lambda piece: piece["string"] or piece["before"] or "", source)
+
+    def keep(piece: re.Match[str]) -> str:
+        if piece["long"]:
+            before, _, indent = source[: piece.start()].rpartition("\n")
+            if not indent.strip() and not before.endswith(("(", "[", ",", "+")):
+                return ""
+        return "" if piece["comment"] else piece[0]
+
+    kept = _PIECE.sub(keep, source)
     return "\n".join(line for line in kept.splitlines() if line.strip())
 
 

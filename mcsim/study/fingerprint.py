@@ -77,9 +77,7 @@ class Needs:
         """Nothing, for a function that the values which it reaches describe in full."""
         yield from sorted(map(checksum, set(self.files)))
         for module, statements in self.settings:
-            words = [
-                getattr(n, "id", getattr(n, "attr", "")) for s in statements for n in ast.walk(s)
-            ]
+            words = _words_read(statements)
             values = [_used(vars(module)[word], words) for word in words if word in vars(module)]
             yield from map(ast.unparse, statements)
             yield Reach(tuple(values), strict=False).digest
@@ -164,6 +162,13 @@ def is_importable(namespace: dict[str, Any]) -> bool:
             return False  # it runs a study as it is imported
         frame = frame.f_back
     return namespace.get("__spec__") is not None and installed.owner(name.split(".")[0]) == "user"
+
+
+def _words_read(statements: list[ast.stmt]) -> list[str]:
+    """The names and attributes whose values the statements use."""
+    parts = (node for statement in statements for node in ast.walk(statement))
+    read = (node for node in parts if isinstance(getattr(node, "ctx", None), ast.Load))
+    return [getattr(node, "id", getattr(node, "attr", "")) for node in read]
 
 
 def _used(value: Any, words: list[str]) -> Any:
