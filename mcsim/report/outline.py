@@ -34,6 +34,7 @@ def compose(
     opening.open_report(document, prose)
     if first:
         outline.show(first)
+    outline.by_experiment("verdict", list(findings.study.experiments.values()))
     opening.point_ahead(document, prose)
     outline.study()
     choices.list_choices(document, prose)

@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mcsim.report.alignment import Column
 from mcsim.report.figures.model import Figure
-from mcsim.report.pagination import blocks, is_long, is_stacked, line_height
+from mcsim.report.pagination import blocks, is_long, is_stacked
 from mcsim.report.table import Entry, Footing, Heading, Line, Table
 from mcsim.report.text import Text, grouped, pieces, plain, printable
 
-_MOST_LINES = 500
+_FEWEST_LINES, _MOST_LINES = 40, 500
+_MOST_CELLS = 10_000  # Typst takes about 45 kB for each, and no table gets over half of the rest
 
 
 class Document:
@@ -22,6 +24,7 @@ class Document:
         self.title, self.subtitle, self.compact = printable(title), printable(subtitle), compact
         self.blocks: list[dict[str, Any]] = []
         self.files: dict[str, bytes] = {}
+        self._room = _MOST_CELLS
 
     def heading(self, text: Text, level: int = 1, numbered: bool = True) -> None:
         self._add("heading", text=_text(text), level=level, numbered=numbered)
@@ -67,9 +70,12 @@ class Document:
             self._add("equations", source=" \\ ".join(sources), sticky=sticky)
 
     def table(self, table: Table) -> None:
-        if len(table.body) > _MOST_LINES:
-            note = f"The first {_MOST_LINES} of {len(table.body):,} lines; the CSV files have all. "
-            table = replace(table, body=table.body[:_MOST_LINES], note=(note, table.note))
+        most = max(_FEWEST_LINES, min(_MOST_LINES, self._room // (2 * table.width)))
+        if len(table.body) > most:
+            note = f"The first {most} of {len(table.body):,} lines; the CSV files have all. "
+            body = table.body[: most - isinstance(table.body[most - 1], Heading)]
+            table = replace(table, body=body, note=(note, table.note))
+        self._room -= len(table.body) * table.width
         for part in table.narrowed():
             self._add("table", **_captions(part), **_table(part))
 
@@ -114,36 +120,34 @@ def _captions(exhibit: Table | Figure) -> dict[str, Any]:
 
 
 def _table(table: Table) -> dict[str, Any]:
-    groups = blocks(table)
+    stacked = is_stacked(table)
     lines = [line for line in table.body if isinstance(line, list)]
-    errors = [
-        [c.error for c in column if isinstance(c, Entry)] for column in zip(*lines, strict=True)
+    columns = [
+        Column([cell for cell in cells if isinstance(cell, Entry)], stacked)
+        for cells in zip(*lines, strict=True)
     ]
     return {
         "width": table.width,
         "stubs": table.stubs,
         "prose": table.prose,
-        "stacked": is_stacked(table),
-        "tall": line_height(table) > 1,
+        "stacked": stacked,
         "breakable": is_long(table),
-        "widest_errors": [max(own, key=len, default="") for own in errors],
+        "centred": [column.has_errors_beside for column in columns],
         "header": [
             [{"text": _text(text), "span": span} for text, span in row] for row in table.header
         ],
         "body": [
             {"heading": _text(group.text)}
             if isinstance(group, Heading)
-            else {"lines": list(map(_line, group))}
-            for group in groups
+            else {"lines": [_line(line, columns) for line in group]}
+            for group in blocks(table)
         ],
     }
 
 
-def _line(line: Line) -> dict[str, Any]:
-    return {"cells": list(map(_cell, line)), "footing": isinstance(line, Footing)}
-
-
-def _cell(content: Text | Entry) -> dict[str, Any]:
-    if not isinstance(content, Entry):
-        return {"text": _text(content)}
-    return {k: v.replace("-", "−") if isinstance(v, str) else v for k, v in vars(content).items()}
+def _line(line: Line, columns: list[Column]) -> dict[str, Any]:
+    cells = [
+        column.typeset(cell) if isinstance(cell, Entry) else {"text": _text(cell)}
+        for cell, column in zip(line, columns, strict=True)
+    ]
+    return {"cells": cells, "footing": isinstance(line, Footing)}

@@ -95,13 +95,21 @@ def labels_of(
     return Labels(findings.study.spec.keys.labels | (own or {}), trimmed)
 
 
+def axis(experiment: Experiment, key: str) -> list[object]:
+    """A grid key's values as the spec lists them, whichever cells `only` has left out."""
+    values, written = experiment.axis(key), experiment.spec.grid[key]
+    if all(value in written for value in values):
+        return sorted(values, key=written.index)
+    return values
+
+
 def choose(findings: Findings, spec: Exhibit, place: Place) -> Chosen:
     experiment, cells = findings.study.select(spec, place)
     inside = set(cells)
     everything = [row for row in findings.rows if row.cell.experiment == experiment.name]
     rows = [row for row in everything if row.cell in inside]
     # A result that stands for a whole line of the grid has None for that key.
-    axes = {key: [*experiment.axis(key), None] for key in experiment.spec.grid}
+    axes = {key: [*axis(experiment, key), None] for key in experiment.spec.grid}
     for key, wanted in (
         ("estimator", spec.estimators),
         ("parameter", spec.parameters),
@@ -122,9 +130,9 @@ def choose(findings: Findings, spec: Exhibit, place: Place) -> Chosen:
     if not rows:
         raise place.error("no result fits this choice of cells, estimators, parameters and metrics")
     order = {}
-    for key, axis in axes.items():
+    for key, values in axes.items():
         present = {row.get(key) for row in rows}
-        order[key] = {value: rank for rank, value in enumerate(v for v in axis if v in present)}
+        order[key] = {value: rank for rank, value in enumerate(v for v in values if v in present)}
     labels = labels_of(findings, experiment.name, spec.labels)
     return Chosen(findings, experiment, rows, order, labels, place)
 

@@ -59,22 +59,20 @@
   })))
 }
 
-#let hanging(body) = box(width: 0pt, align(left, box(width: 3em, body)))
-
-// Our value and the printed one below it end on the same digit.
-#let entry(cell, stacked, widest) = {
-  let small(body) = text(size: 0.85em, body)
-  let mark = if cell.mark != "" { hanging(super(typographic: false, cell.mark)) }
-  let beside(body) = if not stacked and widest != "" {
-    box(inset: (left: 0.6em), { hide(small("(" + widest + ")")); place(left + bottom, body) })
-  }
-  let lines = (cell.value + mark + beside(if cell.error != "" { small("(" + cell.error + ")") }),)
-  if stacked and cell.error != "" { lines.push(small("(" + cell.error + hanging(")"))) }
+// alignment.py gives each line the space, in ems, that makes the digits end below each other.
+// Boxes would do that too, at several times the memory.
+#let entry(cell) = {
+  let body = cell.value
+  if cell.mark != "" { body += super(typographic: false, size: 0.65em, cell.mark) }
+  if cell.error != "" {
+    body += if cell.gap == none { h(cell.after * 1em) + linebreak() } else { h(cell.gap * 1em) }
+    body += text(size: 0.85em, cell.error) + h(cell.after_error * 1em)
+  } else { body += h(cell.after * 1em) }
   if cell.printed != "" {
-    let printed = "[" + cell.printed + hanging(if cell.doubtful { "]?" } else { "]" })
-    lines.push(if cell.differs { strong("≠" + printed) } else { text(luma(70), printed) } + beside(none))
+    let printed = if cell.differs { strong(cell.printed) } else { text(luma(70), cell.printed) }
+    body += linebreak() + printed + h(cell.after_printed * 1em)
   }
-  table.cell(fill: if cell.differs { luma(222) }, lines.map(box).join(linebreak()))
+  if cell.differs { table.cell(fill: luma(222), body) } else { body }
 }
 
 // Above the header where it is repeated on a later page.
@@ -89,7 +87,7 @@
   let column = 0
   for cell in row {
     let ruled = depth < item.header.len() - 1 and cell.text.len() > 0
-    let wide = not item.stacked and item.widest_errors.at(column, default: "") != ""
+    let wide = item.centred.at(column, default: false)
     column += cell.span
     (table.cell(colspan: cell.span, align: if ruled or wide { center + bottom } else { auto }, {
       let long = cell.span == 1 and item.width > 6 and cell.text.map(p => if type(p) == str { p.len() } else { 1 }).sum(default: 0) > 18
@@ -109,9 +107,7 @@
   } else {
     (table.cell(rowspan: group.lines.len() + int(position == item.body.len()), breakable: false, inset: 0pt, none),)
     for line in group.lines {
-      let cells = line.cells.enumerate().map(((j, cell)) => if "text" in cell {
-        show-text(cell.text)
-      } else { entry(cell, item.stacked, item.widest_errors.at(j)) })
+      let cells = line.cells.map(cell => if "text" in cell { show-text(cell.text) } else { entry(cell) })
       if line.footing {
         let label = table.cell(colspan: item.stubs, text(size: 0.85em, cells.first()))
         (label, ..cells.slice(item.stubs).map(cell => text(size: 0.85em, cell)))
@@ -131,7 +127,7 @@
     columns: (0pt, ..range(item.width).map(j => if j in item.prose { 1fr } else { auto })),
     align: (j, _) => top + if j <= last-left + 1 { left } else { right },
     stroke: none,
-    inset: (x: if item.width > 8 { 5pt } else { 6.5pt }, y: if item.prose.len() > 0 { 4pt } else { 2.8pt }),
+    inset: (x: if item.width > 8 { 3.5pt } else { 5.5pt }, y: if item.prose.len() > 0 { 4pt } else { 2.8pt }),
     table.header(table.hline(stroke: 0.8pt), ..table-head(item), table.hline(stroke: 0.5pt)),
     ..table-body(item),
     table.hline(stroke: 0.8pt),

@@ -51,9 +51,9 @@ def listed(parts: Iterable[Text], last: str = " and ") -> Text:
 
 
 def capitalised(text: Text) -> Text:
-    """For a text that starts with words of ours: a user's name keeps its case."""
+    """With a capital if it starts with a plain word. A symbol such as n or γ keeps its case."""
     first, *rest = [piece for piece in pieces(text) if piece] or [""]
-    if isinstance(first, str):
+    if isinstance(first, str) and re.match(r"(a |[a-z]{2,}(?![\w(]))", first):
         first = first[:1].upper() + first[1:]
     return first, *rest
 

@@ -20,7 +20,7 @@ class Selection(Section):
 class Exhibit(Selection):
     name: FileName | None = None
     number: str | None = Field(default=None, description="The replicated paper's, such as 9.2")
-    section: Literal["results", "findings", "appendix"] | None = None
+    section: Literal["verdict", "results", "findings", "appendix"] | None = None
     title: str = ""
     note: str = ""
     metrics: Names | None = None

@@ -183,12 +183,12 @@ def _arrange(
 
 def _panel_height(panel: Panel, width: float, rows: int) -> float:
     if panel.sideways:
-        return 0.2 + len(panel.ticks or ()) * min(0.32, 0.15 + 0.025 * len(panel.series))
+        return 0.2 + len(panel.ticks or ()) * min(0.45, 0.12 + 0.055 * len(panel.series))
     if panel.agreement:
         return min(width, 1.5)
     if panel.loops:
         return 2.4 if rows == 1 else 1.8
-    return min(1.9 if rows == 1 else 1.35, 0.35 + 0.52 * width)
+    return min(1.65 if rows == 1 else 1.35, 0.35 + 0.52 * width)
 
 
 def _height(text: str) -> float:

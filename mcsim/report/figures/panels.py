@@ -32,7 +32,7 @@ def split(chosen: Chosen, keys: list[str]) -> Iterator[tuple[Panel, list[Row]]]:
         if len({row.metric for row in rows}) == 1:
             panel.y_label, panel.rule = (
                 lettered(_measure(chosen, rows)),
-                _ideal(first.metric, chosen),
+                _ideal(chosen, rows),
             )
             if len({row.parameter for row in rows}) == 1 or "parameter" not in keys:
                 panel.family = first.parameter, first.metric
@@ -50,9 +50,11 @@ def _measure(chosen: Chosen, rows: list[Row]) -> Text:
     return "Rejection of ", hypothesis(first.parameter, target, chosen.labels), side
 
 
-def _ideal(metric: str, chosen: Chosen) -> float | None:
+def _ideal(chosen: Chosen, rows: list[Row]) -> float | None:
     """The value that a good estimator would have."""
-    spec = chosen.experiment.spec
+    spec, metric = chosen.experiment.spec, rows[0].metric
     if metric.endswith(("bias", "_difference", "_ratio")):
         return float(metric.endswith("_ratio"))
+    if metric == "rejection" and all(row.value > 10 * spec.test_level for row in rows):
+        return None  # it would only squeeze the powers together
     return {"coverage": spec.level, "rejection": spec.test_level}.get(metric)

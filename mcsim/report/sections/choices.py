@@ -10,16 +10,19 @@ def list_choices(document: Document, prose: Prose) -> None:
     keys = prose.findings.study.spec.keys
     document.heading("Open points and decisions" if keys.decisions or keys.materials else "Notes")
     for available, lead in ((True, "Available:"), (False, "Not available:")):
-        items = []
-        for j, material in enumerate(keys.materials):
-            if material.available == available:
-                item, note = (
-                    sentence(prose(getattr(material, key), prose.place / "materials" / j / key))
-                    for key in ("item", "note")
-                )
-                items.append(f"{item.rstrip('.')} ({note.rstrip('.')})." if note else item)
-        if items:
-            document.paragraph(" ".join(items), lead=lead)
+        items = [
+            " ".join(
+                sentence(prose(getattr(material, key), prose.place / "materials" / j / key))
+                for key in ("item", "note")
+            )
+            for j, material in enumerate(keys.materials)
+            if material.available == available
+        ]
+        if len(items) == 1:
+            document.paragraph(items[0], lead=lead)
+        elif items:
+            document.paragraph(lead=lead, sticky=True)
+            document.items(items)
     body: list[Line] = [
         [
             prose(getattr(decision, key), prose.place / "decisions" / j / key)

@@ -10,6 +10,7 @@ from mcsim.report.notation import equation
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.expressions import number, settled, written
+from mcsim.report.selection import axis
 from mcsim.report.table import Line, Table
 from mcsim.report.tally import fit_counts
 from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
@@ -53,7 +54,7 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
         document.equations(own)
     numbers = {k: v for k, v in spec.constants.items() if isinstance(v, int | float)}
     if numbers:
-        pairs = ((symbol(name), " = ", number(value)) for name, value in numbers.items())
+        pairs = ((labels.key(name), " = ", number(value)) for name, value in numbers.items())
         document.sentence("Throughout, ", listed(pairs), ".")
     document.sentence(*_scenarios(prose, experiment, labels))
     for key, values in spec.grid.items():
@@ -124,7 +125,7 @@ def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator
 
 
 def _values(experiment: Experiment, key: str, labels: Labels) -> Text:
-    values = [labels.value(key, value) for value in experiment.axis(key)]
+    values = [labels.value(key, value) for value in axis(experiment, key)]
     if len(values) == 1:
         return " = ", values[0]
     if len(values) > _MOST_LISTED:

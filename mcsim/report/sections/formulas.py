@@ -23,6 +23,7 @@ class Formula:
     name: Text
     text: Text = ""
     equations: tuple[str, ...] = ()
+    evaluates: bool = False  # it is a way to evaluate an estimator, not the estimator itself
 
 
 THEORY = Formula("Theory", "These values are worked out, not simulated.")
@@ -54,7 +55,7 @@ def method_formula(prose: Prose, name: str, options: dict[str, Any], is_label: b
             if options.get(option) not in (None, "null"):
                 entry = variant
         text = joined(filter(None, [remark, with_maths(entry["text"])]), " ")
-        return Formula(entry["name"], text, (typeset(entry["equation"]),))
+        return Formula(entry["name"], text, (typeset(entry["equation"]),), "evaluates" in entry)
     summary = sentence(method.summary if method else "")
     sentences = [remark or summary]
     if method and is_packaged(method):

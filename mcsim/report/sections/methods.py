@@ -1,7 +1,7 @@
 """The estimators: each method as a formula, and then how each estimator uses it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from estimators.core.errors import suggestion
@@ -54,19 +54,26 @@ class Methods:
                     if use not in own:
                         own.append(use)
                     own[own.index(use)].experiments.append(experiment.spec.title or experiment.name)
-        for formula, uses in groups.items():
+        known = [
+            (formula, use)
+            for formula, uses in groups.items()
+            if formula in self.said
+            for use in uses
+        ]
+        for formula, uses in _merged({k: v for k, v in groups.items() if k not in self.said}):
             self._group(document, formula, uses)
+        self._reminders(document, known)
+        for formula, uses in groups.items():
             self.said.setdefault(formula, []).extend(uses)
 
     def _group(self, document: Document, formula: Formula, uses: list[_Use]) -> None:
-        shared = [p for p in uses[0].phrases if all(p in use.phrases for use in uses)]
+        shared = [p for use in uses[:1] for p in use.phrases if all(p in u.phrases for u in uses)]
         if len(uses) == 1 or len(shared) == 1:
             shared = []
-        terms, new = self._terms(formula, uses, shared), formula not in self.said
-        follows = bool(terms or (new and formula.equations))
-        document.paragraph(formula.text if new else "", lead=(formula.name, "."), sticky=follows)
-        if new:
-            document.equations(list(formula.equations), sticky=bool(terms))
+        terms = self._terms(formula, uses, shared)
+        follows = bool(terms or formula.equations)
+        document.paragraph(formula.text, lead=(formula.name, "."), sticky=follows)
+        document.equations(list(formula.equations), sticky=bool(terms))
         if shared:
             document.paragraph("In each of these: ", joined(shared, "; "), ".", sticky=True)
         if terms and all(_same(label, formula.name) for label, _ in terms):
@@ -74,10 +81,26 @@ class Methods:
         else:
             document.terms(terms)
 
+    def _reminders(self, document: Document, known: list[tuple[Formula, _Use]]) -> None:
+        """Further estimators of methods whose formula has been given, a line for each kind."""
+        lines: dict[Text, list[Text]] = {}
+        for formula, use in known:
+            label = self.labels.value("estimator", use.label)
+            method: Text = "" if _same(label, formula.name) else (formula.name, ": ")
+            if details := _details(use, [], locate=False):
+                lines.setdefault((method, details), []).append(label)
+            elif method:
+                lines.setdefault((formula.name, "."), []).append(label)
+        document.terms([(joined(labels), text) for text, labels in lines.items()])
+
     def _terms(
         self, formula: Formula, uses: list[_Use], shared: list[Text]
     ) -> list[tuple[Text, Text]]:
-        labels, terms, bare = [use.label for use in uses], list[tuple[Text, Text]](), list[Text]()
+        labels, terms, bare = (
+            [use.label for use in uses if use.phrases],
+            list[tuple[Text, Text]](),
+            list[Text](),
+        )
         for use in uses:
             label = self.labels.value("estimator", use.label)
             if text := _details(use, shared, locate=labels.count(use.label) > 1):
@@ -108,11 +131,14 @@ class Methods:
             return
         for name, terms in _variants(experiment, spec.method or label, spec.formula):
             use = _Use(label, phrases(experiment, spec, known_method(name), terms))
-            if given.equations:
-                yield given, use
-            else:
+            formula = method_formula(self.prose, name, options, name in self.known)
+            if not given.equations:
                 use.remark = given.text
-                yield method_formula(self.prose, name, options, name in self.known), use
+                yield formula, use
+            elif formula.evaluates:
+                yield from ((given, _Use(label, [])), (formula, use))
+            else:
+                yield given, use
 
     def _theory(self, experiment: Experiment, label: str) -> list[Text]:
         """Its formulas, unless a plugin's functions are among them."""
@@ -126,6 +152,20 @@ class Methods:
         return found
 
 
+def _merged(groups: dict[Formula, list[_Use]]) -> list[tuple[Formula, list[_Use]]]:
+    """Labels that the spec describes in the very same words share a paragraph."""
+    alike: dict[object, list[Formula]] = {}
+    for formula, uses in groups.items():
+        bare = formula is not THEORY and not any(use.phrases or use.remark for use in uses)
+        alike.setdefault((formula.text, formula.equations) if bare else formula, []).append(formula)
+    return [
+        (own[0], groups[own[0]])
+        if len(own) == 1
+        else (replace(own[0], name=joined((formula.name for formula in own), "; ")), [])
+        for own in alike.values()
+    ]
+
+
 def _same(a: Text, b: Text) -> bool:
     return plain(a).lower() == plain(b).lower()
 
@@ -137,7 +177,7 @@ def _details(use: _Use, shared: list[Text], locate: bool) -> Text:
     if use.remark:
         sentences.append(use.remark)
     titles = [f"“{title}”" for title in dict.fromkeys(use.experiments) if title]
-    if sentences and locate and titles:
+    if sentences and locate and 0 < len(titles) <= 2:
         sentences.append(("Used in ", listed(titles), "."))
     return joined(sentences, " ")
 

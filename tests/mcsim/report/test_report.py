@@ -71,7 +71,7 @@ def test_a_table_holds_the_summarys_numbers_where_the_layout_says(tmp_path):
         "Of 1 printed value, 0 are confirmed, 1 differs",
         "Design",
         "Table 4",
-        "≠[7.00",
+        "≠ [7.00]",
         "Appendix",
         "Seed 1",
     ]
