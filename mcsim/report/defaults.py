@@ -27,7 +27,7 @@ def default_tables(findings: Findings, experiment: str) -> Iterator[TableSpec]:
             panels, down = down[:-1], down[-1:]
         else:  # the key with the most values changes fastest
             down.sort(key=lambda key: (key == "estimator", len(chosen.order[key])))
-        yield TableSpec(**keys, panels=panels, rows=down, columns=columns)
+        yield TableSpec.model_construct(**keys, panels=panels, rows=down, columns=columns)
 
 
 def default_figures(findings: Findings, experiment: str) -> Iterator[FigureSpec]:

@@ -52,15 +52,24 @@ class _Reader:
         self.tokens, self.depth = tokens, 0  # the next token is the last
 
     def sequence(self, closer: str | None, in_cases: bool = False) -> str:
-        parts = []
+        parts: list[str] = []
+        opened: list[int] = []  # where the parentheses begin that are still open
         while self.tokens and self.tokens[-1] != closer:
+            if self.tokens[-1] in ("\\\\", "&"):
+                opened.clear()
             if self.tokens[-1] == "\\\\":
                 self.tokens.pop()
                 parts.append("," if in_cases else "\\")
             elif self.tokens[-1] == "&":
                 self.tokens.pop()
                 parts.append("quad &" if in_cases else "&")
+            elif self.tokens[-1] == ")" and opened:  # a pair grows with what it holds
+                start = opened.pop()
+                scripts = self._scripted().removeprefix(_character(")"))
+                parts[start:] = [f"lr({' '.join(parts[start:])} {_character(')')}){scripts}"]
             else:
+                if self.tokens[-1] == "(" and len(opened) < MAX_DEPTH:
+                    opened.append(len(parts))
                 parts.append(self._scripted())
         if closer is not None:
             if not self.tokens:

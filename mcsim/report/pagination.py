@@ -1,10 +1,11 @@
 """How a table sits on a page: how tall its lines are, and where it may break."""
 
 import itertools
+import math
 from dataclasses import replace
 
 from mcsim.report.table import Entry, Footing, Heading, Line, Table
-from mcsim.report.text import plain
+from mcsim.report.text import Text, plain
 
 _PAGE_WIDTH = 112  # digits
 _UNBROKEN, _LARGEST_BLOCK = 24, 36  # lines of type
@@ -12,15 +13,32 @@ _UNBROKEN, _LARGEST_BLOCK = 24, 36  # lines of type
 
 def is_stacked(table: Table) -> bool:
     """Whether errors go below their values, for lack of room beside them."""
-    entries = table.entries
-    longest = max((len(e.value) + len(e.mark) + len(e.error) + 3 for e in entries), default=0)
-    too_wide = longest * (table.width - table.stubs) + 6 * table.stubs > _PAGE_WIDTH
-    return too_wide and any(entry.error for entry in entries)
+    if not any(entry.error for entry in table.entries):
+        return False
+    columns = zip(*(line for line in table.body if isinstance(line, list)), strict=True)
+    return sum(max(map(_digits, column)) + 2.5 for column in columns) > _PAGE_WIDTH
+
+
+def _digits(cell: Text | Entry) -> float:
+    """How many digits' room it takes with its error beside it."""
+    if not isinstance(cell, Entry):
+        return min(len(plain(cell)), 25)
+    number = max(len(cell.value), len(cell.printed) + 2 * cell.differs)
+    return number + (0.85 * len(cell.error) + 1.5 if cell.error else 0)
+
+
+def shares(table: Table) -> list[float]:
+    """For each column of prose its share of the width, by how much it has to say; else 0."""
+    found = [0.0] * table.width
+    for j in table.prose:
+        texts = (line[j] for line in table.body if isinstance(line, list))
+        found[j] = math.sqrt(1 + sum(len(plain(t)) for t in texts if not isinstance(t, Entry)))
+    return found
 
 
 def line_height(table: Table) -> int:
     """The lines of type that a row takes."""
-    return 1 + any(entry.printed for entry in table.entries) + is_stacked(table)
+    return sum([True, any(entry.printed for entry in table.entries), is_stacked(table)])
 
 
 def is_long(table: Table) -> bool:

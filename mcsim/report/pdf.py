@@ -9,7 +9,7 @@ from typing import Any
 
 from mcsim.report.alignment import Column
 from mcsim.report.figures.model import Figure
-from mcsim.report.pagination import blocks, is_long, is_stacked
+from mcsim.report.pagination import blocks, is_long, is_stacked, shares
 from mcsim.report.table import Entry, Footing, Heading, Line, Table
 from mcsim.report.text import Text, grouped, pieces, plain, printable
 
@@ -73,7 +73,9 @@ class Document:
         most = max(_FEWEST_LINES, min(_MOST_LINES, self._room // (2 * table.width)))
         if len(table.body) > most:
             note = f"The first {most} of {len(table.body):,} lines; the CSV files have all. "
-            body = table.body[: most - isinstance(table.body[most - 1], Heading)]
+            body = table.body[:most]
+            if isinstance(body[-1], Heading):
+                body.pop()
             table = replace(table, body=body, note=(note, table.note))
         self._room -= len(table.body) * table.width
         for part in table.narrowed():
@@ -130,6 +132,7 @@ def _table(table: Table) -> dict[str, Any]:
         "width": table.width,
         "stubs": table.stubs,
         "prose": table.prose,
+        "shares": shares(table),
         "stacked": stacked,
         "breakable": is_long(table),
         "centred": [column.has_errors_beside for column in columns],

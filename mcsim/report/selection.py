@@ -123,7 +123,8 @@ def choose(findings: Findings, spec: Exhibit, place: Place) -> Chosen:
                 cause = f"'{name}' is not among the experiment's {key}s. {suggestion(name, known)}"
                 raise (place / f"{key}s" / j).error(cause)
         axes[key] = list(wanted or known)
-        rows = [row for row in rows if not wanted or row.get(key) in wanted]
+        if kept := set(wanted or ()):
+            rows = [row for row in rows if row.get(key) in kept]
     for key, how in spec.order.items():
         with place / "order" / key:
             axes[key] = _reordered(key, axes, how)

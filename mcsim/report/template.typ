@@ -124,7 +124,7 @@
   set par(justify: false, leading: if item.prose.len() > 0 { 0.45em } else { 0.34em })
   let last-left = calc.max(item.stubs - 1, ..item.prose)
   let grid(note) = table(
-    columns: (0pt, ..range(item.width).map(j => if j in item.prose { 1fr } else { auto })),
+    columns: (0pt, ..item.shares.map(share => if share > 0 { share * 1fr } else { auto })),
     align: (j, _) => top + if j <= last-left + 1 { left } else { right },
     stroke: none,
     inset: (x: if item.width > 8 { 3.5pt } else { 5.5pt }, y: if item.prose.len() > 0 { 4pt } else { 2.8pt }),

@@ -187,7 +187,7 @@ def _panel_height(panel: Panel, width: float, rows: int) -> float:
     if panel.agreement:
         return min(width, 1.5)
     if panel.loops:
-        return 2.4 if rows == 1 else 1.8
+        return (1.5 if rows == 1 else 1.2) * (1 + 0.2 * len(panel.loops))
     return min(1.65 if rows == 1 else 1.35, 0.35 + 0.52 * width)
 
 

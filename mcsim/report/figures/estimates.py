@@ -36,6 +36,8 @@ def estimate_panels(chosen: Chosen, spec: FigureSpec) -> list[Panel]:
             if own is not None and own.variance is None:
                 draws[lettered(labels.value("estimator", label))] = own.trimmed()
         name = lettered(labels.value("parameter", parameter))
+        if len(chosen.order["parameter"]) > 1 and spec.kind != "zip":  # the title has the name
+            name = "Estimate"
         if spec.kind == "zip":
             usable = (own for own in draws.values() if own.truth is not None and own.has_intervals)
             panels += [zip_panel(panel.title, name, own) for own in usable]
@@ -52,7 +54,7 @@ def distribution_panel(
     title: str, x_label: str, draws: dict[str, Draws], limits: Limits | None = None
 ) -> Panel:
     """The sampling distribution of each labelled set of estimates."""
-    panel = Panel(title, x_label, "Density", truth=next(iter(draws.values())).mean_truth)
+    panel = Panel(title, x_label, "Density", rule=0.0, truth=next(iter(draws.values())).mean_truth)
     for label, own in draws.items():
         values = own.estimate[np.isfinite(own.estimate)]
         if len(values) < 2:

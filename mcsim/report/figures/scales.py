@@ -22,7 +22,7 @@ def set_ranges(panels: list[Panel], logarithmic: bool) -> bool:
         rules = np.array([panel.rule for panel in family if panel.rule is not None])
         whole = _limits([rules, *(_reach(s, fragile=True) for s in series)], logarithmic)
         steady = _limits([rules, *(_reach(s, fragile=False) for s in series)], logarithmic)
-        enough = sum(_reach(s, fragile=False).size for s in series) >= 4
+        enough = sum(_reach(s, fragile=False).size for s in series) >= 6
         if whole and steady and enough and not logarithmic and _span(whole) > _FAR * _span(steady):
             whole, cut = (
                 (
@@ -41,9 +41,9 @@ def _span(limits: Limits) -> float:
 
 
 def _reach(series: Series, fragile: bool) -> Array:
-    """The ends of the values' bands, with or without the fragile ones."""
+    """The values and the ends of their bands, with or without the fragile ones."""
     band = 0.0 if series.mcse is None else 1.96 * np.nan_to_num(series.mcse, posinf=0.0)
-    ends = np.array([series.y - band, series.y + band])
+    ends = np.array([series.y - band, series.y, series.y + band])
     if not fragile and series.fragile is not None:
         ends = ends[:, ~series.fragile]
     return ends.ravel()

@@ -41,7 +41,8 @@ def define_symbols(document: Document, prose: Prose) -> None:
 def describe_design(document: Document, prose: Prose, experiment: Experiment) -> None:
     spec, labels = experiment.spec, Labels(prose.findings.study.spec.keys.labels)
     place = experiment.place / "description"
-    document.paragraph(prose(spec.description, place, experiment.name, lenient=True))
+    description = prose(spec.description, place, experiment.name, lenient=True)
+    document.paragraph(description, sticky=True)
     equations, earlier = _equations(prose, experiment), _most_alike(prose, experiment)
     if earlier is None:
         document.sentence(*_sampling(experiment), sticky=bool(equations))

@@ -12,6 +12,8 @@ from mcsim.report.text import Labels, Text, capitalised, joined, listed, symbol
 from mcsim.spec.targets import TargetSpec
 from mcsim.study.study import Experiment
 
+_MOST_TARGETS = 40
+
 
 class Estimands:
     """Describes each target once, however many experiments have it."""
@@ -52,7 +54,9 @@ class Estimands:
             terms.append((self.labels.value("parameter", name), joined(sentences, " ")))
         if terms and lead:
             document.paragraph(lead=lead, sticky=True)
-        document.terms(terms)
+        document.terms(terms[:_MOST_TARGETS])
+        if len(terms) > _MOST_TARGETS:
+            document.paragraph(f"There are {len(terms) - _MOST_TARGETS:,} more.")
 
     def _facts(self, experiment: Experiment, name: str) -> dict[str, Text]:
         """Sentences without their full stop, by subject."""
@@ -61,12 +65,13 @@ class Estimands:
         text, equation = self.prose.meaning("estimands", name)
         nature = capitalised(text.rstrip(". ")) if text else _nature(experiment, name, target)
         facts: dict[str, Text] = {"nature": nature, "equation": equation or ""}
+        named = equation and target.value in spec.constants  # which the equation has defined
         if target.fitted and target.value and not text:
             fitted, truth = (
                 written(source, experiment) for source in (target.fitted, target.value)
             )
             facts["truth"] = "In every row, ", fitted, " is compared with ", truth
-        elif target.value not in (None, name) and not target.fitted:
+        elif target.value not in (None, name) and not target.fitted and not named:
             facts["truth"] = "Its true value is ", self._truth(experiment, str(target.value))
         elif target.value is not None and not nature and not equation:
             facts["nature"] = "A parameter of the design"

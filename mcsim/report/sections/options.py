@@ -44,7 +44,8 @@ def phrases(
     own = method.options if method else {}
     found: list[Text] = []
     if formula:
-        found.append(in_words(formula, experiment))
+        lead = "covariates: " if formula.lstrip().startswith("~") else ""
+        found.append((lead, in_words(formula, experiment)))
     if spec.subset:
         found.append(("rows with ", written(spec.subset, experiment, as_condition=True)))
     if method and method.name in catalogue()["methods"] and is_packaged(method) and "cov" in own:
