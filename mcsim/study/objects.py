@@ -37,10 +37,12 @@ def has_name(value: Any) -> bool:
 
 def is_public(value: Any) -> bool:
     """Whether a named object of a library is known by that name, and so says nothing else."""
-    if package_of(value) == "estimators" or inspect.isbuiltin(value):
+    if package_of(value) == "estimators":
         return True
-    if inspect.ismethoddescriptor(value) or inspect.isdatadescriptor(value):
-        return package_of(type(value)) == "builtins"
+    if package_of(type(value)) == "builtins" and not isinstance(value, types.FunctionType | type):
+        return inspect.isroutine(value) or inspect.isdatadescriptor(value)
+    if package_of_globals(value) in sys.stdlib_module_names and _is_method(value):
+        return True  # such as those that every named tuple is given
     if isinstance(value, type) and value.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) != _HEAP_TYPE:
         return True
     if isinstance(value, np.ufunc):
@@ -104,6 +106,10 @@ def describe(value: Any) -> str:
     if isinstance(value, type):
         return f"the class {value.__name__}"
     return f"an object of the type {type(value).__name__}"
+
+
+def _is_method(function: Any) -> bool:
+    return function.__code__.co_varnames[:1] in (("self",), ("cls",))
 
 
 def _of_class(kind: type) -> tuple[list[Any], bool]:
