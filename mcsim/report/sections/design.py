@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from mcsim.errors import InputError
-from mcsim.language.expression import parse
 from mcsim.report.notation import equation
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.expressions import number, settled, written
+from mcsim.report.sections.sampling import after_equations, before_equations
 from mcsim.report.selection import axis
 from mcsim.report.table import Line, Table
 from mcsim.report.tally import fit_counts
 from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
 from mcsim.report.verdict import replications
-from mcsim.study.cells import shown, targets
+from mcsim.study.cells import shown
+from mcsim.study.declarations import targets
 from mcsim.study.study import Experiment
 
 _MOST_LISTED = 16
@@ -45,9 +46,9 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
     document.paragraph(description, sticky=True)
     equations, earlier = _equations(prose, experiment), _most_alike(prose, experiment)
     if earlier is None:
-        document.sentence(*_sampling(experiment), sticky=bool(equations))
+        document.sentence(*before_equations(experiment), sticky=bool(equations))
         document.equations(equations)
-        document.sentence(*_afterwards(experiment))
+        document.sentence(joined(after_equations(experiment), " "))
     else:
         own = [line for line in equations if line not in _equations(prose, earlier)]
         end = ", but with" if own else "."
@@ -58,8 +59,11 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
         pairs = ((labels.key(name), " = ", number(value)) for name, value in numbers.items())
         document.sentence("Throughout, ", listed(pairs), ".")
     document.sentence(*_scenarios(prose, experiment, labels))
+    experiments = list(prose.findings.study.experiments.values())
+    before = experiments[: experiments.index(experiment)]
     for key, values in spec.grid.items():
-        _cases(document, experiment, key, values, labels)
+        if all(other.spec.grid.get(key) != values for other in before):
+            _cases(document, experiment, key, values, labels)
 
 
 def _most_alike(prose: Prose, experiment: Experiment) -> Experiment | None:
@@ -88,27 +92,6 @@ def _equations(prose: Prose, experiment: Experiment) -> list[str]:
             if not (expression.user and key in defined):  # its definition says more than code
                 lines.append(equation(names, expression))
     return lines
-
-
-def _sampling(experiment: Experiment) -> Iterator[Text]:
-    design = experiment.spec.design
-    if design is None or not experiment.spec.estimators:
-        return
-    if design.function:
-        yield f"The study's function “{design.function}” draws the sample. "
-    if design.size:
-        yield "Each sample has ", written(design.size, experiment), " rows"
-        yield ", drawn as follows." if design.variables else "."
-
-
-def _afterwards(experiment: Experiment) -> Iterator[Text]:
-    design = experiment.spec.design
-    if design is None or not experiment.spec.estimators:
-        return
-    if sum(parse(source).draws for source in design.variables.values()) > 1:
-        yield "Each distribution shown is a separate, independent draw."
-    if design.keep:
-        yield " Only rows with ", written(design.keep, experiment, as_condition=True), " are kept."
 
 
 def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator[Text]:

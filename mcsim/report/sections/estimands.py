@@ -3,7 +3,7 @@
 import re
 
 from estimators.core.errors import suggestion
-from mcsim.language.expression import parse
+from mcsim.metrics.truths import varies
 from mcsim.report.captions import described_test
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
@@ -85,8 +85,7 @@ class Estimands:
         return facts
 
     def _truth(self, experiment: Experiment, source: str) -> Text:
-        variables = experiment.spec.design.variables if experiment.spec.design else {}
-        if variables.keys() & parse(source).names:
+        if varies(experiment.cells[0], source):
             return written(source, experiment), " in each sample"
         return written(source, experiment)
 

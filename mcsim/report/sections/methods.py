@@ -67,6 +67,7 @@ class Methods:
             self.said.setdefault(formula, []).extend(uses)
 
     def _group(self, document: Document, formula: Formula, uses: list[_Use]) -> None:
+        uses = [use for use in uses if not any(_adds_to(other, use) for other in uses)]
         shared = [p for use in uses[:1] for p in use.phrases if all(p in u.phrases for u in uses)]
         if len(uses) == 1 or len(shared) == 1:
             shared = []
@@ -164,6 +165,13 @@ def _merged(groups: dict[Formula, list[_Use]]) -> list[tuple[Formula, list[_Use]
         else (replace(own[0], name=joined((formula.name for formula in own), "; ")), [])
         for own in alike.values()
     ]
+
+
+def _adds_to(use: _Use, other: _Use) -> bool:
+    """Whether `use` is `other`, in an experiment that also shows its standard errors."""
+    extra = [plain(phrase) for phrase in use.phrases if phrase not in other.phrases]
+    within = use.label == other.label and all(phrase in use.phrases for phrase in other.phrases)
+    return within and len(extra) == 1 and extra[0].endswith("standard errors")
 
 
 def _same(a: Text, b: Text) -> bool:
