@@ -6,7 +6,6 @@ from typing import Any, TypeVar, overload
 
 from mcsim.errors import InputError
 from mcsim.language.expression import BUILT_IN
-from mcsim.language.formula import parse_formula
 from mcsim.language.user import FUNCTIONS, UserFunction
 from mcsim.study.design import DESIGNS
 from mcsim.study.loading import note_registration
@@ -45,10 +44,12 @@ def function(name: str, definition: Callable[..., Any]) -> None:
     """Let expressions call a function. One that takes `rng` may draw, and can take `size`."""
     if not all(part.isidentifier() for part in name.split(".")):
         raise InputError(f"an expression could not call '{name}'; use letters, digits and _")
-    restore = None
-    if name in BUILT_IN:
-        restore = functools.partial(_set_function, name, FUNCTIONS.get(name))
-    _set_function(name, UserFunction(definition))
+    restore: Callable[[], Any] | None = None
+    if name in BUILT_IN and name in FUNCTIONS:
+        restore = functools.partial(FUNCTIONS.__setitem__, name, FUNCTIONS[name])
+    elif name in BUILT_IN:
+        restore = functools.partial(FUNCTIONS.pop, name, None)
+    FUNCTIONS[name] = UserFunction(definition)
     note_registration(FUNCTIONS, name, definition, restore)
 
 
@@ -71,10 +72,3 @@ def metric(name: str, definition: Callable[..., Any]) -> None:
         restore = functools.partial(METRICS.__setitem__, name, METRICS[name])
     register_metric(name, definition)
     note_registration(METRICS, name, definition, restore)
-
-
-def _set_function(name: str, entry: UserFunction | None) -> None:
-    FUNCTIONS.pop(name, None)
-    if entry is not None:
-        FUNCTIONS[name] = entry
-    parse_formula.cache_clear()

@@ -73,7 +73,9 @@ def _serve(
 ) -> Iterator[Any]:
     try:
         with collecting() as notices:
-            if task.parcel.shipments or task.start == task.stop:
+            task.parcel.keep_arrays()
+            task.parcel.load_code()
+            if not task.stop:  # only to get ready
                 task.parcel.open()
             begun = sent = perf_counter()
             held: list[list[Fits]] = []

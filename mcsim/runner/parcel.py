@@ -27,9 +27,12 @@ Contents = Any  # a design and its estimators, as `Job.contents` gives them
 
 # Other releases draw other numbers from one seed, or compile a function to other steps.
 _VERSIONS = "Python {}.{} and NumPy {}.{}".format(*sys.version_info[:2], *np.__version__.split("."))
+_LARGE = 1 << 20  # bytes of an array, such as a data file's column, that is sent only once
+_CODE = (Model, Method, UserFunction)
 _PLAIN = (str, int, float, type(None), list, tuple, dict)
 # Users' functions by key, kept between tasks so that what they compile or cache is kept too.
 _unpacked: dict[str, UserCode] = {}
+_arrays: dict[str, bytes] = {}
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,8 @@ class Parcel:
     """`body` refers to built-in estimators by name, and to users' functions by their `shipments`.
 
     Attributes:
-        code: The shipments and their files by hash. A process needs each only once.
+        code: The shipments, their files and large arrays by hash.
+            A process needs each only once.
         study: Parcels that have the same may share a process, whose state users' code can change.
     """
 
@@ -49,6 +53,10 @@ class Parcel:
 
     def open(self) -> Contents:
         """What was packed."""
+        self.load_code()
+        return _Unpickler(self).load()
+
+    def load_code(self) -> None:
         if self.versions != _VERSIONS:
             raise RunError(
                 f"a worker has {_VERSIONS}, and this machine {self.versions}; "
@@ -57,7 +65,10 @@ class Parcel:
         for key in self.shipments:
             if key not in _unpacked:
                 _unpacked[key] = unpack(pickle.loads(self.code[key]), self.code)
-        return _Unpickler(io.BytesIO(self.body)).load()
+
+    def keep_arrays(self) -> None:
+        """For a process whose later parcels will come without them."""
+        _arrays.update((key, data) for key, data in self.code.items() if key.startswith("array "))
 
 
 class Packer:
@@ -67,6 +78,7 @@ class Packer:
         self._remote, self._study, self._lock = remote, os.urandom(8).hex(), threading.Lock()
         self._shipped: dict[Any, tuple[UserCode, str, dict[str, bytes]]] = {}
         self._groups: set[Any] = set()
+        self._arrays: dict[int, tuple[Any, str, bytes]] = {}
 
     def pack(self, contents: Contents) -> Parcel:
         with self._lock:
@@ -87,6 +99,13 @@ class Packer:
                 self._groups.add(shipment.plugins)
         return self._shipped[id(code), texts][1:]
 
+    def array(self, values: Any) -> tuple[str, bytes]:
+        """The key and the content of a large array."""
+        if id(values) not in self._arrays:
+            data = values.tobytes()
+            self._arrays[id(values)] = values, f"array {hashlib.sha256(data).hexdigest()}", data
+        return self._arrays[id(values)][1:]
+
 
 class _Pickler(cloudpickle.Pickler):
     def __init__(self, file: io.BytesIO, packer: Packer):
@@ -95,7 +114,11 @@ class _Pickler(cloudpickle.Pickler):
         self.references: dict[int, tuple[str, ...]] = {}
 
     def persistent_id(self, value: Any) -> Any:
-        if not isinstance(value, Model | Method | UserFunction):
+        if type(value) is np.ndarray and value.nbytes > _LARGE and value.dtype != object:
+            key, data = self.packer.array(value)
+            self.code[key] = data
+            return "array", key, value.dtype, value.shape
+        if not isinstance(value, _CODE):
             return self.references.get(id(value))
         if isinstance(value, Model):
             if not value.method.built_in:
@@ -124,10 +147,18 @@ class _Pickler(cloudpickle.Pickler):
 
 
 class _Unpickler(pickle.Unpickler):
+    def __init__(self, parcel: Parcel):
+        super().__init__(io.BytesIO(parcel.body))
+        self.code = parcel.code
+
     def persistent_load(self, reference: Any) -> Any:
         kind, key, *more = reference
         if kind == "built-in":
             return _built_in(key, *more)
+        if kind == "array":
+            return (
+                np.frombuffer(self.code.get(key) or _arrays[key], more[0]).reshape(more[1]).copy()
+            )
         found: Any = _unpacked[key]
         return found if kind == "user" else found.options[more[0]].default
 

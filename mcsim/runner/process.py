@@ -41,7 +41,7 @@ class Process:
     Attributes:
         messages: What it sends, and then ENDED.
         marker: The position of the fit in hand, and when that was begun.
-        study: The study whose users' code it has run, if any.
+        study: The study whose users' code or data it has been sent, if any.
         code: The keys of the code that it has been sent.
     """
 

@@ -128,20 +128,13 @@ class Sandbox:
             self._end()
         if self.process is None:
             self.process = _take(parcel)
-        if parcel.shipments:
+        if parcel.code:
             self.process.study = parcel.study
         return self.process
 
     def _end(self) -> int:
         process, self.process = self.process, None
         return process.end() if process else 0
-
-
-def start_early() -> None:
-    """Start a process that users' code will need, while this one goes on with other work."""
-    with _lock:
-        if not any(p.study is None and p.surroundings == surroundings() for p in _idle):
-            _idle.append(Process())
 
 
 def close(everything: bool = False) -> None:

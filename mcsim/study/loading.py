@@ -53,7 +53,7 @@ class Plugin:
 _loading: list[Plugin] = []
 _plugins: dict[Neighbours, Plugin] = {}
 _makers: dict[tuple[int, str], tuple[Any, Plugin]] = {}  # of each name, its function and plugin
-_restorers: dict[tuple[int, str], Callable[[], None]] = {}
+_restorers: dict[tuple[int, str], Callable[[], Any]] = {}
 
 
 @functools.cache
@@ -125,7 +125,7 @@ def run_plugin(path: Path, file: str, neighbours: Neighbours, group: list[Plugin
 
 
 def note_registration(
-    registry: dict[str, Any], name: str, function: Any, restore: Callable[[], None] | None = None
+    registry: dict[str, Any], name: str, function: Any, restore: Callable[[], Any] | None = None
 ) -> None:
     """Remember which plugin, if any, has just registered `function`.
 

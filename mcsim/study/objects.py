@@ -1,6 +1,7 @@
 """What can be seen of Python's objects, for a fingerprint."""
 
 import contextlib
+import copyreg
 import functools
 import hashlib
 import inspect
@@ -127,7 +128,8 @@ def _of_class(kind: type) -> tuple[list[Any], bool]:
 def _state(value: Any) -> Any:
     """What pickle would save of an object, or None for one that it cannot."""
     try:
-        reduced = value.__reduce_ex__(4)
+        reduce = copyreg.dispatch_table.get(type(value))
+        reduced = reduce(value) if reduce else value.__reduce_ex__(4)
     except Exception:
         return None
     if isinstance(reduced, str):

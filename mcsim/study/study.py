@@ -12,7 +12,9 @@ from mcsim.spec.place import Place
 from mcsim.spec.schema import ExperimentSpec
 from mcsim.spec.targets import MAX_REPLICATIONS
 from mcsim.study.cells import MAX_CELLS, Cell, count_cells, expand
+from mcsim.study.data import read_data
 from mcsim.study.loading import load_plugin, new_group
+from mcsim.study.words import check_words
 
 
 @dataclass(eq=False)
@@ -107,10 +109,12 @@ def open_study(
             cause = f"the study has {total:,} cells; the limit is {MAX_CELLS:,}"
             raise (places[name] / "grid").error(cause)
     files = _load_files(spec)
-    experiments = {
-        name: Experiment(name, section, places[name], expand(name, section, places[name], full))
-        for name, section in sections.items()
-    }
+    experiments = {}
+    for name, section in sections.items():
+        data = read_data(spec, section, places[name], files)  # adds the file to `files`
+        cells = expand(name, section, places[name], full, data)
+        experiments[name] = Experiment(name, section, places[name], cells)
+    check_words(spec, (cell for e in experiments.values() for cell in e.cells))
     for experiment in experiments.values():
         _check(experiment)
     return Study(
