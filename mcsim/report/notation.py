@@ -5,177 +5,188 @@ so nothing that a user wrote is read as Typst.
 """
 
 import ast
+from collections.abc import Mapping
+from dataclasses import dataclass
 
+from mcsim.language.calls import named
 from mcsim.language.distributions import DISTRIBUTIONS
-from mcsim.language.expression import Expression, callee, parse
-from mcsim.report.text import Symbol, printable, symbol
+from mcsim.language.expression import Expression, parse
+from mcsim.language.functions import READERS, callee
+from mcsim.language.series import SUMMARIES
+from mcsim.report.signs import FORMS, SIGNS, function_name, name_of, quoted
+from mcsim.report.text import Symbol
+from mcsim.study.declarations import split_block
+
+__all__ = ["equation", "inline", "quoted"]
 
 _OR, _AND, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+_LONGEST_SYMBOL = 4  # characters of a label that can stand for a name
 
-_SIGNS: dict[type, str] = {
-    ast.Eq: "=",
-    ast.NotEq: "!=",
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-    ast.In: "in",
-    ast.NotIn: "in.not",
-    ast.Add: "+",
-    ast.Sub: "-",
-}
-_FORMS = {
-    ("sqrt", 1): "sqrt({0})",
-    ("abs", 1): "abs({0})",
-    ("floor", 1): "floor({0})",
-    ("ceil", 1): "ceil({0})",
-    ("I", 1): "({0})",
-    ("row", 0): "i",
-    ("normal", 0): "cal(N)(0, 1)",
-    ("uniform", 0): "cal(U)(0, 1)",
-    ("normal_cdf", 1): "Phi({0})",
-    ("normal_pdf", 1): "phi.alt({0})",
-    ("normal_quantile", 1): "Phi^(-1) ({0})",
-    ("logistic_cdf", 1): "Lambda({0})",
-    ("uniform", 2): "cal(U)({0}, {1})",
-    ("chi_square", 1): "chi^2_({0})",
-    ("student_t", 1): "t_({0})",
-    ("exponential", 1): 'op("Exp")("mean" {0})',
-    ("multivariate_normal", 2): "cal(N)({0}, {1})",
-    ("clip", 3): "min(max({0}, {1}), {2})",
-}
+_Bound = tuple[str, int]  # the source, and how tightly it binds
 
 
-def equation(names: tuple[str, ...], expression: Expression) -> str:
+def equation(
+    names: tuple[str, ...], expression: Expression, labels: Mapping[str, str] | None = None
+) -> str:
     """`x ~ N(0, 1)` for a plain draw, else `y = ...`, with the sign marked for alignment."""
-    left = ", ".join(map(_name, names))
-    left = f"({left})" if len(names) > 1 else left
-    drawn = isinstance(expression.tree, ast.Call) and callee(expression.tree) in DISTRIBUTIONS
-    return f"{left} & {'tilde' if drawn else '='} {_value(expression.tree)[0]}"
+    writer = _Writer(expression, labels or {})
+    left = ", ".join(map(writer.target, names))
+    law = expression.function(expression.tree)
+    right = writer.value(expression.tree)[0]
+    if law == "multivariate_normal" and (len(names) > 1 or split_block(names[0])[1]):
+        left = f"({left})"
+    elif law in DISTRIBUTIONS and split_block(names[0])[1]:
+        right += ' quad "independently"'
+    elif len(names) > 1 or split_block(names[0])[1]:
+        left = f"({left})"
+    return f"{left} & {'tilde' if law in DISTRIBUTIONS else '='} {right}"
 
 
-def inline(source: str, as_condition: bool = False) -> Symbol:
-    """An expression to stand in a sentence."""
-    return Symbol(source, source, maths=(_logic if as_condition else _value)(parse(source).tree)[0])
+def inline(
+    source: str | Expression, as_condition: bool = False, labels: Mapping[str, str] | None = None
+) -> Symbol:
+    """An expression to stand in a sentence. `labels` are the spec's, for names and estimators."""
+    expression = parse(source) if isinstance(source, str) else source
+    writer = _Writer(expression, labels or {})
+    maths = (writer.logic if as_condition else writer.value)(expression.tree)[0]
+    text = source if isinstance(source, str) else source.text
+    return Symbol(text, text, maths=maths)
 
 
-def _name(name: str) -> str:
-    found = symbol(name)
-    if not isinstance(found, Symbol):
-        return "infinity" if name == "inf" else f"italic({quoted(name)})"
-    subscript = found.subscript if found.subscript.isdigit() else " ".join(found.subscript)
-    return f"{found.letter}_({subscript})" if subscript else found.letter
+@dataclass
+class _Writer:
+    expression: Expression
+    labels: Mapping[str, str]
+
+    def target(self, written: str) -> str:
+        name, length = split_block(written)
+        if length is None:
+            return self._name(name)
+        stem, size = self._name(name), parse(length)
+        stem = f"({stem})" if "_(" in stem else stem
+        if size.text in ("1", "2", "3"):
+            return ", ".join(f"{stem}_({j + 1})" for j in range(int(size.text)))
+        return f"{stem}_(1), dots, {stem}_({_Writer(size, self.labels).value(size.tree)[0]})"
+
+    def value(self, node: ast.expr) -> _Bound:
+        match node:
+            case ast.Name():
+                return self._name(node.id), _ATOM
+            case ast.Constant(value=str() | bool()):
+                return quoted(str(node.value)), _ATOM
+            case ast.Constant():
+                digits, _, power = str(node.value).replace("inf", "infinity").partition("e")
+                return (f"{digits} times 10^({int(power)})", _SUM) if power else (digits, _ATOM)
+            case ast.BinOp():
+                return self._arithmetic(node)
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
+                sign = "-" if isinstance(node.op, ast.USub) else ""
+                return sign + self._at(node.operand, _PRODUCT), _SUM
+            case ast.IfExp():
+                return self._cases(node.test, node.body, node.orelse)
+            case ast.Call():
+                return self._call(node)
+            case ast.List(elts=rows) if rows and all(getattr(row, "elts", None) for row in rows):
+                lines = (self._listed(getattr(row, "elts", [])) for row in rows)
+                return f"mat({'; '.join(lines)})", _ATOM
+            case ast.List():
+                return f"({self._listed(node.elts)})", _ATOM
+            case ast.Subscript():
+                return f"{self._at(node.value, _ATOM)} [{self._at(node.slice, _SUM)}]", _ATOM
+        return f"bb(1) [{self.logic(node)[0]}]", _ATOM
+
+    def logic(self, node: ast.expr) -> _Bound:
+        if isinstance(node, ast.BoolOp):
+            word, level = ("or", _OR) if isinstance(node.op, ast.Or) else ("and", _AND)
+            parts = (_bracketed(self.logic(part), _COMPARE) for part in node.values)
+            return f' " {word} " '.join(parts), level
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
+            return f'"not " {_bracketed(self.logic(node.operand), _ATOM)}', _COMPARE
+        if isinstance(node, ast.Compare):
+            pairs = zip(node.ops, node.comparators, strict=True)
+            rest = (f"{SIGNS[type(op)]} {self._as_set(side)}" for op, side in pairs)
+            return " ".join([self._at(node.left, _SUM), *rest]), _COMPARE
+        return self.value(node)
+
+    def _name(self, name: str) -> str:
+        label = self.labels.get(name, "")
+        return name_of(label if 0 < len(label) <= _LONGEST_SYMBOL else name)
+
+    def _at(self, node: ast.expr, level: int) -> str:
+        return _bracketed(self.value(node), level)
+
+    def _listed(self, nodes: list[ast.expr]) -> str:
+        return ", ".join(self._at(node, _SUM) for node in nodes)
+
+    def _as_set(self, node: ast.expr) -> str:
+        if isinstance(node, ast.List):
+            return f"{{{self._listed(node.elts)}}}"
+        return self._at(node, _SUM)
+
+    def _arithmetic(self, node: ast.BinOp) -> _Bound:
+        left, right, at = node.left, node.right, self._at
+        match node.op:
+            case ast.Div():
+                return f"frac({at(left, _SUM)}, {at(right, _SUM)})", _PRODUCT
+            case ast.FloorDiv():
+                return f"floor(frac({at(left, _SUM)}, {at(right, _SUM)}))", _ATOM
+            case ast.Pow():
+                return f"{at(left, _ATOM)}^({at(right, _SUM)})", _POWER
+            case ast.Mod():
+                return f"{at(left, _PRODUCT)} mod {at(right, _POWER)}", _SUM
+            case ast.MatMult():
+                return f"{at(left, _PRODUCT)} bullet {at(right, _POWER)}", _PRODUCT
+            case ast.Mult():
+                signed = isinstance(left, ast.UnaryOp) and isinstance(left.op, ast.USub)
+                a, b = at(left, _SUM if signed else _PRODUCT), at(right, _PRODUCT)
+                dotted = b[0].isdigit() or b.startswith(("italic", "frac")) or a.endswith('")')
+                return f"{a} {'dot' if dotted else 'thin'} {b}", _SUM if signed else _PRODUCT
+        return f"{at(left, _SUM)} {SIGNS[type(node.op)]} {at(right, _PRODUCT)}", _SUM
+
+    def _cases(self, test: ast.expr, a: ast.expr, b: ast.expr) -> _Bound:
+        chosen = f'{self._at(a, _SUM)} quad & "if" {self.logic(test)[0]}'
+        return f'cases({chosen}, {self._at(b, _SUM)} quad & "otherwise")', _SUM
+
+    def _call(self, node: ast.Call) -> _Bound:
+        name = self.expression.function(node)
+        plain = None if node.keywords else name
+        if name in READERS:
+            label, *terms = (str(getattr(argument, "value", "")) for argument in node.args)
+            of = f" ({', '.join(map(self._name, terms))})" if terms else ""
+            return f"{function_name(name)}_({quoted(self.labels.get(label, label))}){of}", _POWER
+        if name in SUMMARIES:
+            return self._summary(name, named(node)), _ATOM
+        if plain == "where":
+            return self._cases(*node.args)
+        arguments = [self._at(argument, _SUM) for argument in node.args]
+        if form := FORMS.get((plain or "", len(arguments))):
+            return form.format(*arguments), _POWER if "_(" in form else _ATOM
+        if plain == "normal" and len(arguments) == 2:
+            variance = "1" if arguments[1] == "1" else f"{self._at(node.args[1], _ATOM)}^2"
+            return f"cal(N)({arguments[0]}, {variance})", _ATOM
+        if plain == "toeplitz":
+            return f"[{self._at(node.args[0], _ATOM)}^abs(j - l)]", _ATOM
+        if plain == "lag" and len(arguments) <= 2 and isinstance(node.args[0], ast.Name):
+            back = self._at(node.args[1], _PRODUCT) if arguments[1:] else 1
+            stem = f"({arguments[0]})" if "_(" in arguments[0] else arguments[0]
+            return f"attach({stem}, br: i - {back})", _POWER
+        arguments += [f"{quoted(str(w.arg))} = {self._at(w.value, _SUM)}" for w in node.keywords]
+        shown = function_name(name) if name else f"op({quoted(callee(node))})"
+        return f"{shown}({', '.join(arguments)})", _ATOM
+
+    def _summary(self, name: str, given: dict[str, ast.expr]) -> str:
+        """As in mean(y | d = 1; by firm)."""
+        by, where = given.pop("by", None), given.pop("where", None)
+        write = self.logic if name == "count" else self.value
+        inner = ", ".join(write(argument)[0] for argument in given.values())
+        if where is not None:
+            inner += f" mid(|) {self.logic(where)[0]}" if inner else self.logic(where)[0]
+        if by is not None:
+            keys = self._listed(by.elts if isinstance(by, ast.List) else [by])
+            inner += f' " by " {keys}' if inner else f'"by " {keys}'
+        return f"{function_name(name)}({inner})"
 
 
-def quoted(text: str) -> str:
-    return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def _at(node: ast.expr, level: int) -> str:
-    source, own = _value(node)
+def _bracketed(bound: _Bound, level: int) -> str:
+    source, own = bound
     return source if own >= level else f"({source})"
-
-
-def _value(node: ast.expr) -> tuple[str, int]:
-    """The source, and how tightly it binds."""
-    match node:
-        case ast.Name():
-            return _name(node.id), _ATOM
-        case ast.Constant(value=str() | bool()):
-            return quoted(str(node.value)), _ATOM
-        case ast.Constant():
-            digits, _, power = str(node.value).replace("inf", "infinity").partition("e")
-            return (f"{digits} times 10^({int(power)})", _SUM) if power else (digits, _ATOM)
-        case ast.BinOp():
-            return _arithmetic(node)
-        case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
-            return (
-                f"{'-' if isinstance(node.op, ast.USub) else ''}{_at(node.operand, _PRODUCT)}",
-                _SUM,
-            )
-        case ast.IfExp():
-            return _cases(node.test, node.body, node.orelse)
-        case ast.Call():
-            return _call(node)
-        case ast.List() if node.elts and all(
-            isinstance(row, ast.List) and row.elts for row in node.elts
-        ):
-            rows = (", ".join(_at(e, _SUM) for e in getattr(row, "elts", ())) for row in node.elts)
-            return f"mat({'; '.join(rows)})", _ATOM
-        case ast.List():
-            return f"({', '.join(_at(element, _SUM) for element in node.elts)})", _ATOM
-        case ast.Subscript():
-            return f"{_at(node.value, _ATOM)} [{_at(node.slice, _SUM)}]", _ATOM
-    return f"bb(1) [{_logic(node)[0]}]", _ATOM
-
-
-def _logic(node: ast.expr) -> tuple[str, int]:
-    def at(part: ast.expr, level: int) -> str:
-        source, own = _logic(part)
-        return source if own >= level else f"({source})"
-
-    if isinstance(node, ast.BoolOp):
-        word, level = ("or", _OR) if isinstance(node.op, ast.Or) else ("and", _AND)
-        return f' " {word} " '.join(at(part, _COMPARE) for part in node.values), level
-    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
-        return f'"not " {at(node.operand, _ATOM)}', _COMPARE
-    if isinstance(node, ast.Compare):
-        pairs = zip(node.ops, node.comparators, strict=True)
-        rest = (f"{_SIGNS[type(op)]} {_as_set(side)}" for op, side in pairs)
-        return " ".join([_at(node.left, _SUM), *rest]), _COMPARE
-    return _value(node)
-
-
-def _as_set(node: ast.expr) -> str:
-    source = _at(node, _SUM)
-    return f"{{{source[1:-1]}}}" if isinstance(node, ast.List) and source[0] == "(" else source
-
-
-def _arithmetic(node: ast.BinOp) -> tuple[str, int]:
-    left, right = node.left, node.right
-    match node.op:
-        case ast.Div() | ast.FloorDiv():
-            fraction = f"frac({_at(left, _SUM)}, {_at(right, _SUM)})"
-            return (
-                (fraction, _PRODUCT)
-                if isinstance(node.op, ast.Div)
-                else (f"floor({fraction})", _ATOM)
-            )
-        case ast.Pow():
-            return f"{_at(left, _ATOM)}^({_at(right, _SUM)})", _POWER
-        case ast.Mod():
-            return f"{_at(left, _PRODUCT)} mod {_at(right, _POWER)}", _SUM
-        case ast.Mult():
-            signed = isinstance(left, ast.UnaryOp) and isinstance(left.op, ast.USub)
-            a, b = _at(left, _SUM if signed else _PRODUCT), _at(right, _PRODUCT)
-            dotted = b[0].isdigit() or b.startswith(("italic", "frac")) or a.endswith('")')
-            return f"{a} {'dot' if dotted else 'thin'} {b}", _SUM if signed else _PRODUCT
-    return f"{_at(left, _SUM)} {_SIGNS[type(node.op)]} {_at(right, _PRODUCT)}", _SUM
-
-
-def _cases(test: ast.expr, a: ast.expr, b: ast.expr) -> tuple[str, int]:
-    return (
-        f'cases({_at(a, _SUM)} quad & "if" {_logic(test)[0]}, {_at(b, _SUM)} quad & "otherwise")',
-        _SUM,
-    )
-
-
-def _call(node: ast.Call) -> tuple[str, int]:
-    name, plain = callee(node), not node.keywords
-    if name == "where" and plain:
-        return _cases(*node.args)
-    arguments = [_at(argument, _SUM) for argument in node.args]
-    if plain and (name, len(arguments)) in _FORMS:
-        return _FORMS[name, len(arguments)].format(*arguments), _POWER if name in (
-            "chi_square",
-            "student_t",
-        ) else _ATOM
-    if plain and name == "normal" and len(arguments) == 2:
-        variance = "1" if arguments[1] == "1" else f"{_at(node.args[1], _ATOM)}^2"
-        return f"cal(N)({arguments[0]}, {variance})", _ATOM
-    if plain and name == "lag" and len(arguments) <= 2 and isinstance(node.args[0], ast.Name):
-        back = _at(node.args[1], _PRODUCT) if arguments[1:] else 1
-        return f"attach({arguments[0]}, br: i - {back})", _POWER
-    arguments += [f"{quoted(str(word.arg))} = {_at(word.value, _SUM)}" for word in node.keywords]
-    shown = name.title() if name in DISTRIBUTIONS and "_" not in name else name
-    return f"op({quoted(shown)})({', '.join(arguments)})", _ATOM

@@ -14,7 +14,7 @@ from mcsim.language.blocks import each
 from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import Expression, parse, parts
 from mcsim.language.formula import parse_formula
-from mcsim.language.logic import is_text
+from mcsim.language.logic import is_missing, is_text
 from mcsim.language.reading import MISSING, ROUNDING, SPELLING, earlier_reading
 from mcsim.language.scope import Scope
 from mcsim.language.syntax import shorten
@@ -52,10 +52,12 @@ def misreadings(study: Study) -> list[str]:
         for (new, _), (old, _) in zip(now, before, strict=False):
             if new.text != old.text:
                 found.setdefault(place.line, f"read {shorten(new.text)} as {shorten(old.text)}")
-        written += [(place, *pair) for pair in now if _has_condition(pair[0])]
+        written += [(place, *pair) for pair in now]
     for experiment in study.experiments.values():
         own = [entry for entry in written if _belongs(entry[0], experiment)]
-        for line, fault in _conditions(study, experiment, own) if own else ():
+        for line, fault in (
+            _conditions(study, experiment, own) if any(_has_condition(e[1]) for e in own) else ()
+        ):
             found.setdefault(line, _FAULTS[fault])
     return [
         f"Line {line} of the spec: the release that stored these results {what}, so they may be "
@@ -75,7 +77,7 @@ def _conditions(
     of_sample: _Written = []
     for entry in written:
         place, expression, tree = entry
-        for cell in cells:
+        for cell in cells if _has_condition(expression) else ():
             scope = cell.scope()
             if expression.needs_sample or not set(expression.names) <= scope.values.keys():
                 of_sample.append(entry)
@@ -87,7 +89,7 @@ def _conditions(
     for cell in cells if of_sample and spec.design and spec.estimators else ():
         with contextlib.suppress(InputError):
             design = build_design(spec.design, experiment.place / "design", cell, study.seed)
-            yield from _in_samples(design, cell, of_sample, rows)
+            yield from _in_samples(design, cell, written, rows)
 
 
 def _in_samples(
@@ -105,16 +107,37 @@ def _in_samples(
                 yield step.line, fault
                 return
     values = cell.values | dict(samples.scope.values)
+    fitted = [entry for entry in written if _key(entry[0]) == "estimators" and not entry[1].draws]
+    for label in dict.fromkeys(_label(place) for place, _, _ in fitted):
+        own = [entry for entry in fitted if _label(entry[0]) == label]
+        yield from _in_estimator(own, Scope(values, samples.shape, rows=samples.keep))
+
+
+def _in_estimator(written: _Written, scope: Scope) -> Iterator[tuple[int, str]]:
+    """Only the rows that the estimator was fitted to can have been misread."""
+
+    def value(expression: Expression, tree: ast.expr) -> Any:
+        return evaluate(expression, replace(scope), tree)
+
+    rows = scope.spread(True if scope.rows is None else scope.rows)
+    for place, expression, tree in sorted(written, key=lambda e: e[0].path[-1] != "subset"):
+        compute = functools.partial(value, expression, tree)
+        with contextlib.suppress(InputError):
+            if place.path[-1] == "subset":
+                if fault := _fault(_as_subset(compute), rows):
+                    yield place.line, fault
+                rows = rows & _as_subset(compute)()
+            elif place.path[-1] == "formula":
+                with earlier_reading(MISSING):
+                    rows = rows & ~is_missing(compute())
     for place, expression, tree in written:
-        if _key(place) == "estimators" and not expression.draws:
+        compute = functools.partial(value, expression, tree)
+        if place.path[-1] not in ("subset", "when") and (fault := _fault(compute, rows)):
+            yield place.line, fault
 
-            def value(expression: Expression = expression, tree: ast.expr = tree) -> Any:
-                scope = Scope(values, samples.shape, lost=samples.scope.lost, rows=samples.keep)
-                return evaluate(expression, scope, tree)
 
-            compute = _as_subset(value) if place.path[-1] == "subset" else value
-            if found := _fault(compute, samples.keep):
-                yield place.line, found
+def _label(place: Place) -> Any:
+    return place.path[3 if place.path[0] == "experiments" else 1]
 
 
 def _as_subset(compute: Callable[[], Any]) -> Callable[[], Any]:
