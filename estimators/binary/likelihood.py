@@ -17,7 +17,14 @@ from estimators.core.registry import Groups, batch_estimator
 from estimators.core.separation import FLAT_MAXIMUM, flat_maximum, separated
 from estimators.core.stacks import Basis, indices, outer, regressor_basis
 from estimators.covariance.influence import Influence, likelihood_influence
-from estimators.covariance.sandwich import CovarianceOrHac, Errors, Lags, add_errors, chosen
+from estimators.covariance.sandwich import (
+    CovarianceOrHac,
+    Errors,
+    Lags,
+    add_errors,
+    chosen,
+    with_covariance,
+)
 
 _SEPARATION = "the regressors predict some or all outcomes perfectly"
 
@@ -85,9 +92,7 @@ def _fit(y: Array, X: Array, normal: bool, errors: Errors, batch: Batch) -> Batc
     fit = BatchFit(params, failures=dict(failures), link=link, details=details)
     fit.flags[FLAT_MAXIMUM] = flat
     if errors.classical:
-        fit.cov = outer(root)
-        fit.se = np.sqrt(fit.cov.diagonal(0, 1, 2))
-        return fit
+        return with_covariance(fit, outer(root))
     return add_errors(fit, batch.once(_influence, y, X, params, normal), errors, batch)
 
 

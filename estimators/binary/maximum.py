@@ -5,7 +5,7 @@ import math
 from estimators.core.fit import Array
 from estimators.core.jit import lean_kernel
 from estimators.core.linalg import accumulate, combine
-from estimators.core.newton import BLOCK, CONVERGED, MAX_PASSES, MOVING, SEPARATED, advance
+from estimators.core.newton import BLOCK, CONVERGED, FLAT, MAX_PASSES, MOVING, SEPARATED, advance
 from estimators.core.special import inverse_mills, logistic_cdf_pdf
 
 _PATIENCE = 15  # passes that a start gets, before the search begins again from zero
@@ -49,12 +49,26 @@ def maximise(
     Returns:
         A status of `core.newton`; SEPARATED if the index gets every outcome right.
     """
-    status = _newton(Q, y, normal, c, L, small, work, _PATIENCE)
-    if status != CONVERGED and status != SEPARATED:
-        for j in range(len(c)):
-            c[j] = small[0, j] = 0.0
-        status = _newton(Q, y, normal, c, L, small, work, MAX_PASSES)
-    return status
+    n, promised, from_zero = len(y), 0.0, False
+    step, score, information = small[0], small[1], small[2:]
+    for passes in range(MAX_PASSES):
+        wrong = 0
+        for start in range(0, n, BLOCK):
+            m = min(BLOCK, n - start)
+            index, slope, curvature = work[0, :m], work[1, :m], work[2, :m]
+            combine(Q, c, start, index)
+            wrong += row_derivatives(index, y[start : start + m], normal, slope, curvature)
+            accumulate(Q, start, slope, curvature, score, information)
+        status, promised = advance(score, information, c, step, L, promised, n)
+        if wrong == 0:
+            return SEPARATED
+        if status == CONVERGED or (status == FLAT and from_zero):
+            return status
+        if not from_zero and (status == FLAT or passes == _PATIENCE):
+            from_zero = True
+            for j in range(len(c)):
+                c[j] = step[j] = 0.0
+    return MOVING
 
 
 @lean_kernel
@@ -76,25 +90,3 @@ def row_derivatives(index: Array, y: Array, normal: bool, slope: Array, curvatur
             slope[i], curvature[i] = sign * miss, density
             wrong += u <= 0.0
     return wrong
-
-
-@lean_kernel
-def _newton(
-    Q: Array, y: Array, normal: bool, c: Array, L: Array, small: Array, work: Array, passes: int
-) -> int:
-    n, promised = len(y), 0.0
-    step, score, information = small[0], small[1], small[2:]
-    for _ in range(passes):
-        wrong = 0
-        for start in range(0, n, BLOCK):
-            m = min(BLOCK, n - start)
-            index, slope, curvature = work[0, :m], work[1, :m], work[2, :m]
-            combine(Q, c, start, index)
-            wrong += row_derivatives(index, y[start : start + m], normal, slope, curvature)
-            accumulate(Q, start, slope, curvature, score, information)
-        status, promised = advance(score, information, c, step, L, promised, n)
-        if wrong == 0:
-            return SEPARATED
-        if status != MOVING:
-            return status
-    return MOVING

@@ -46,6 +46,8 @@ def bases(A: Array) -> tuple[Array, Array, Array]:
     count, k, _ = A.shape
     Q, T, redundant = np.empty(A.shape), np.zeros((count, k, k)), np.empty(count, np.int64)
     _bases(np.ascontiguousarray(A), Q, T, redundant)
+    if np.count_nonzero(redundant):
+        Q[redundant > 0] = T[redundant > 0] = 0.0
     return Q, T, redundant
 
 
@@ -93,15 +95,8 @@ def whiten(H: Array) -> tuple[Array, Array]:
 
 @lean_kernel
 def _bases(A: Array, Q: Array, T: Array, redundant: Array) -> None:
-    count, k, n = A.shape
-    for b in range(count):
+    for b in range(len(A)):
         redundant[b] = orthonormalise(A[b], Q[b], T[b])
-        if redundant[b]:
-            for j in range(k):
-                for i in range(n):
-                    Q[b, j, i] = 0.0
-                for m in range(k):
-                    T[b, j, m] = 0.0
 
 
 @lean_kernel

@@ -68,22 +68,27 @@ def add_errors(fit: BatchFit, influence: Influence, errors: Errors, batch: Batch
     fit.df = df
     if errors.classical:
         variance = 1.0 if influence.likelihood else squares(residuals) / df
-        fit.cov = outer(influence.T if influence.root is None else influence.root, variance)
+        cov = outer(influence.T if influence.root is None else influence.root, variance)
     else:
         loadings = batch.once(times, influence.T, influence.Q)
         if errors.cluster is not None:
             ways = batch.once(groupings, errors.cluster)
-            fit.cov, fit.df = clustered(loadings, influence, ways, errors.cov, fit)
+            cov, fit.df = clustered(loadings, influence, ways, errors.cov, fit)
         elif errors.cov == "hac":
-            fit.cov = _newey_west(loadings * residuals[:, None], errors.lags)
+            cov = _newey_west(loadings * residuals[:, None], errors.lags)
         else:
             if errors.cov in POWERS:
                 residuals = adjusted_by_row(influence, errors.cov, fit.failures)
             factor = small_sample_factor(errors.cov, n, K)
-            fit.cov = outer(loadings * residuals[:, None], factor)
+            cov = outer(loadings * residuals[:, None], factor)
     if influence.likelihood:
         fit.df = math.inf
-    fit.se = np.sqrt(fit.cov.diagonal(0, 1, 2))
+    return with_covariance(fit, cov)
+
+
+def with_covariance(fit: BatchFit, cov: Array) -> BatchFit:
+    """`fit` with the covariances `cov` (B, k, k) and their standard errors."""
+    fit.cov, fit.se = cov, np.sqrt(cov.diagonal(0, 1, 2))
     return fit
 
 

@@ -16,7 +16,13 @@ from estimators.core.separation import FLAT_MAXIMUM, flat_maximum, separated
 from estimators.core.special import exp, log
 from estimators.core.stacks import Basis, indices, outer, regressor_basis
 from estimators.covariance.influence import likelihood_influence
-from estimators.covariance.sandwich import CovarianceOrHac, Lags, add_errors, chosen
+from estimators.covariance.sandwich import (
+    CovarianceOrHac,
+    Lags,
+    add_errors,
+    chosen,
+    with_covariance,
+)
 from estimators.limited.multiplicative import SEPARATION, with_effects
 
 EXPONENTIAL = Link(np.exp, np.exp, np.exp)
@@ -55,8 +61,7 @@ def poisson(
         fit = BatchFit(params, failures=dict(found), flags={FLAT_MAXIMUM: flat})
         mean = functools.partial(_mean, X, params, offset)
         if errors.classical:
-            fit.cov = outer(root)
-            fit.se = np.sqrt(fit.cov.diagonal(0, 1, 2))
+            with_covariance(fit, outer(root))
         else:
             mu = mean()
             add_errors(fit, likelihood_influence(X, y - mu, mu), errors, batch)
