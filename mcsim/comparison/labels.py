@@ -6,8 +6,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from mcsim.comparison.printed import is_gap, read_cell
+from mcsim.comparison.spelling import folded
 from mcsim.comparison.units import split_scale
-from mcsim.comparison.vocabulary import Facts, Vocabulary, folded, one_meaning
+from mcsim.comparison.vocabulary import Facts, Vocabulary, one_meaning
 from mcsim.errors import InputError
 
 CAPTION = re.compile(r"(table|notes?|source|continued)\b(?!$)", re.IGNORECASE)

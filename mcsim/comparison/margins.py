@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from mcsim.comparison.labels import Label, number_key, pieces, read_label
 from mcsim.comparison.printed import is_gap, read_cell
 from mcsim.comparison.sheet import Line, Sheet, holds_values
-from mcsim.comparison.vocabulary import Vocabulary, folded
+from mcsim.comparison.spelling import folded
+from mcsim.comparison.vocabulary import Vocabulary
 from mcsim.errors import InputError
 
 CARRIED = ("table", "panel")
@@ -82,7 +83,7 @@ class Margins:
         if labels_values and not fitting:
             return False
         known = [key for key in own if any(self.words.numbered(cell, key) for cell in cells)]
-        key = (fitting or known or [self._number_key(cells, line)])[0]
+        key = next(iter(fitting or known), None) or self._number_key(cells, line)
         if key is None and not own:
             return False
         self.stubs[j] = key or own[0]

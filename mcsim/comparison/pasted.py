@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from mcsim.comparison.labels import CAPTION, ERRORS, Piece, are_headings, is_filler, pieces
 from mcsim.comparison.printed import read_cell
+from mcsim.comparison.spelling import folded
 from mcsim.comparison.units import SCALE
-from mcsim.comparison.vocabulary import Vocabulary, folded
+from mcsim.comparison.vocabulary import Vocabulary
 from mcsim.errors import InputError
 from mcsim.files.text import Row
 
@@ -37,7 +38,8 @@ class _Line(NamedTuple):
 
 def pasted_rows(text: list[tuple[int, str]], words: Vocabulary) -> list[Row]:
     """Rows of equal width. A caption or a panel's heading is a row of one cell."""
-    lines, notes = [], False
+    lines: list[_Line] = []
+    notes = False
     for number, line in text:
         if re.search(r"\w", line):
             notes |= bool(lines) and bool(re.match(r"\s*(notes?|source)\b", line, re.IGNORECASE))

@@ -47,9 +47,8 @@ def take_apart(rows: list[Row], words: Vocabulary) -> Sheet | None:
     lines: list[Line] = []
     width = max((len(cells) for _, cells in rows), default=0)
     for number, written in rows:
-        cells = [" ".join(without_maths(cell).split()) for cell in written] + [""] * (
-            width - len(written)
-        )
+        cells = [" ".join(without_maths(cell).split()) for cell in written]
+        cells += [""] * (width - len(written))
         filled = [cell for cell in cells if cell]
         if all(map(_RULE.fullmatch, cells)) or filled[:2] == ["(1)", "(2)"]:
             continue

@@ -88,7 +88,7 @@ def _wide(
     if size > MAX_WIDE_CELLS:
         cause = f"a wide table is limited to {MAX_WIDE_CELLS:,} cells"
         raise InputError(f"{cause}; give one value a row, under the heading 'value'")
-    tables = []
+    tables: list[tuple[str, list[PrintedValue]]] = []
     for own in _tables(text, rows, words):
         if sheet := take_apart(own, words):
             found = wide_values(sheet, words, spec, spans_known=rows is None)

@@ -1,14 +1,12 @@
 """What a paper's labels mean in a study: its names, its `labels`, and the field's usual words."""
 
-import functools
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from estimators.core.errors import suggestion
+from mcsim.comparison.spelling import accented, folded
 from mcsim.errors import InputError
-from mcsim.files.latex import without_maths
 from mcsim.files.numbers import plain_number
 from mcsim.metrics.summary import Row
 from mcsim.spec.place import Place
@@ -92,7 +90,7 @@ class Vocabulary:
         tiers = [self.renamed(text)]
         if key is not None and value in self.values[key]:
             tiers.append([{key: value}])
-        tiers += [self._exact.get(text, []), self._alike.get(_accented(text), [])]
+        tiers += [self._exact.get(text, []), self._alike.get(accented(text), [])]
         tiers += [self._alike.get(word, []), self._usual.get(word, []), self._applied(text)]
         for tier in tiers:
             if found := [facts for facts in tier if key is None or key in facts]:
@@ -125,7 +123,7 @@ class Vocabulary:
         if text in self._renamed:
             return self._renamed[text]
         for word, meanings in self._renamed.items():
-            if comparable(word) == comparable(text) or _accented(word) == _accented(text):
+            if comparable(word) == comparable(text) or accented(word) == accented(text):
                 return meanings
         return []
 
@@ -158,7 +156,7 @@ class Vocabulary:
             spellings += [key, self._labels.get(key, key)]
         for text in dict.fromkeys(spellings):
             self._exact.setdefault(text, []).append({key: value})
-        for word in dict.fromkeys([*map(folded, spellings), *map(_accented, spellings)]):
+        for word in dict.fromkeys([*map(folded, spellings), *map(accented, spellings)]):
             self._alike.setdefault(word, []).append({key: value})
         if key == "metric" and name in _USUAL_METRICS:
             for word in _folded_list(_USUAL_METRICS[name]):
@@ -203,28 +201,6 @@ def one_meaning(text: str, meanings: list[Facts], line: int) -> Facts:
 
 def described(facts: Facts) -> str:
     return ", ".join(f"{key} = {shown(value)}" for key, value in facts.items())
-
-
-@functools.lru_cache(10_000)
-def folded(text: str) -> str:
-    """A label without its case, accents and punctuation, and with Greek letters spelled out."""
-    letters = "".join(map(_spelled, unicodedata.normalize("NFKD", without_maths(text)))).casefold()
-    kept = re.findall(r"[^\W_]|\.(?=\d)|(?<![^\W_])[-−](?=[\d.])", letters)
-    return "".join(kept).replace("−", "-") or text
-
-
-@functools.lru_cache(10_000)
-def _accented(text: str) -> str:
-    """As `folded`, but β̂ and β̃ stay apart."""
-    letters = unicodedata.normalize("NFKD", without_maths(text))
-    return folded(text) + "".join(filter(unicodedata.combining, letters))
-
-
-def _spelled(character: str) -> str:
-    name = unicodedata.name(character, "")
-    if name.startswith("GREEK") and " LETTER " in name:
-        return name.split()[-1].replace("LAMDA", "LAMBDA")
-    return character
 
 
 def _folded_list(words: str) -> list[str]:

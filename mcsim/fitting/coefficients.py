@@ -1,19 +1,19 @@
 """Regression tables: one method in full, or several side by side."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import pandas as pd
 
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
+from mcsim.fitting.diagnostics import diagnostic_lines, remarks
 from mcsim.fitting.regression import Regression
-from mcsim.fitting.style import Body, Style, diagnostic, goes_by, p_value, stacked
+from mcsim.fitting.style import Body, Style, goes_by, p_value
 from mcsim.fitting.supplements import means_tables, sensitivity_tables
 from mcsim.report.table import Entry, Heading, Table
-from mcsim.report.text import Text, fixed
+from mcsim.report.text import Text, fixed, plain
 
-_LONGEST_DETAIL = 24
 _STARS = "* p < 0.1, ** p < 0.05, *** p < 0.01."
 
 Numbers = Callable[[Regression], pd.DataFrame]
@@ -31,7 +31,7 @@ def lay_out(fits: list[Regression], style: Style) -> list[Table]:
     if fitted:
         table = _table(fitted, style, lambda one: one.coefficients, diagnostics=True)
         table.title = style.title or _title(fitted, style)
-        table.note = " ".join(filter(None, [table.note, *_remarks(fits, style)]))
+        table.note = " ".join(filter(None, [plain(table.note), *remarks(fits, style)]))
         tables.append(table)
     if having := [one for one in fits if one.effects is not None]:
         table = _table(having, style, lambda one: one.effects, diagnostics=False)
@@ -45,7 +45,7 @@ def lay_out(fits: list[Regression], style: Style) -> list[Table]:
             if style.by_variable
             else "Each is the derivative in one term, with the others held fixed."
         )
-        table.note = f"{kind} Errors are by the delta method. {table.note}".strip()
+        table.note = f"{kind} Errors are by the delta method. {plain(table.note)}".strip()
         if linear := dict.fromkeys(one.label for one in having if one.fit and not one.fit.link):
             table.note += f" Taken as linear in the coefficients: {', '.join(linear)}."
         tables.append(table)
@@ -65,7 +65,7 @@ def _table(fits: list[Regression], style: Style, numbers: Numbers, diagnostics: 
         else:
             body += _side_by_side([one and numbers(one) for one in across], style)
         if diagnostics:
-            body += _diagnostics(across, style)
+            body += diagnostic_lines(across, style)
     if len(labels) == 1:
         table = _without_empty_columns(_full_header(fits), body)
         notes = [fits[0].sample.model.method.summary] if diagnostics else []
@@ -148,41 +148,6 @@ def _own_limits(row: pd.Series, spell: Callable[[float], str]) -> str:
     return ""
 
 
-def _diagnostics(fits: list[Regression | None], style: Style) -> Body:
-    """Lines for the number of rows, and for whatever else any of the methods reports."""
-    found = [
-        {"observations": one.nobs} | one.fit.extra | _details(one, long=False)
-        if one and one.fit
-        else {}
-        for one in fits
-    ]
-    body: Body = [[""] * (1 + (len(fits) if len(fits) > 1 else 6))]
-    for name in dict.fromkeys(name for own in found for name in own):
-        values = [own.get(name, "") for own in found]
-        whole = all(isinstance(value, str) or value % 1 == 0 for value in values)
-        texts = [diagnostic(value, style, whole) for value in values]
-        if name.endswith("p_value"):
-            texts = [text and p_value(float(v)) for text, v in zip(texts, values, strict=True)]
-        errors = [
-            one.fit.extra_se.get(name, math.nan) if one and one.fit else math.nan for one in fits
-        ]
-        shown = [diagnostic(error, style, whole=False) for error in errors]
-        if len(fits) == 1:
-            body.append([style.spelled(name), *texts, *shown, "", "", "", ""])
-        else:
-            body += stacked([style.spelled(name)], texts, shown)
-    return body
-
-
-def _details(one: Regression, long: bool) -> dict[str, float | str]:
-    """The details that fit a cell, or the `long` ones, which go in the note."""
-    return {
-        k: v
-        for k, v in one.details.items()
-        if (isinstance(v, str) and len(v) > _LONGEST_DETAIL) == long
-    }
-
-
 def _entry(row: pd.Series, spell: Callable[[float], str], style: Style) -> Entry:
     stars = sum(row.p_value < limit for limit in (0.1, 0.05, 0.01))
     return Entry(spell(row.estimate), mark=style.star * stars)
@@ -194,24 +159,3 @@ def _title(fits: list[Regression], style: Style) -> str:
         f" for {style.label(fits[0].outcome)}" if len(outcomes) == 1 and fits[0].outcome else ""
     )
     return f"Estimates{subject}" + (f" by {fits[0].label}" if len(labels) == 1 else "")
-
-
-def _remarks(fits: list[Regression], style: Style) -> Iterable[str]:
-    """Dropped rows, flags and failures, each said once for all the fits that share it."""
-    who: dict[str, list[str]] = {}
-    for one in fits:
-        texts = [f"failed ({one.failure})"] if one.fit is None else list(one.fit.flags)
-        texts += ["did not converge"] if one.fit and not one.fit.converged else []
-        texts += [f"{style.spelled(key)}: {text}" for key, text in _details(one, long=True).items()]
-        if "absorb" in one.sample.arrays and (unused := len(one.sample.rows) - one.nobs):
-            texts.append(f"left out {unused:,} rows that the fixed effects fit exactly")
-        if one.sample.dropped:
-            texts.append(f"dropped {one.sample.losses}")
-        for text in texts:
-            who.setdefault(text, []).append(one.name)
-    for text, names in who.items():
-        yield (
-            f"{text[:1].upper()}{text[1:]}."
-            if len(names) == len(fits)
-            else f"{', '.join(names)}: {text}."
-        )
