@@ -1,0 +1,1 @@
+"""The bootstrap that serves every estimator: its draws, its intervals, and least squares' own."""
