@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from mcsim.comparison import Comparison, compare
 from mcsim.metrics.claims import Claim, decide_claims
-from mcsim.metrics.evidence import Evidence
+from mcsim.metrics.failures import Failure
+from mcsim.metrics.replications import Replications
 from mcsim.metrics.summary import Row, summarise
-from mcsim.metrics.troubles import Trouble
 from mcsim.runner.columns import Fits
 from mcsim.store.manifest import Manifest
 from mcsim.study.study import Study
@@ -17,9 +17,9 @@ from mcsim.study.study import Study
 class Findings:
     study: Study
     manifest: Manifest
-    evidence: Evidence
+    evidence: Replications
     rows: list[Row]
-    troubles: list[Trouble]
+    troubles: list[Failure]
     comparisons: list[Comparison]
     claims: list[Claim]
     notices: list[str] = field(default_factory=list)
@@ -33,9 +33,18 @@ class Findings:
         return sum(trouble.fits for trouble in self.troubles if trouble.kind == "failed")
 
 
-def find_out(study: Study, manifest: Manifest, read: Callable[[str, int], Fits]) -> Findings:
-    evidence = Evidence(study, manifest.cells, read)
+def find_out(
+    study: Study, manifest: Manifest, read: Callable[[str, int], Fits], final: bool = True
+) -> Findings:
+    """Unless `final`, what the fits lack of what the spec asks for raises `NotReported`."""
+    evidence = Replications(study, manifest.cells, read, final)
     rows, troubles = summarise(evidence)
     return Findings(
-        study, manifest, evidence, rows, troubles, compare(study, rows), decide_claims(evidence)
+        study,
+        manifest,
+        evidence,
+        rows,
+        troubles,
+        compare(study, rows, final),
+        decide_claims(evidence),
     )

@@ -7,16 +7,29 @@ from collections.abc import Iterator
 
 _log = logging.getLogger("mcsim")
 _open: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("notices", default=None)
+_muted = contextvars.ContextVar("muted", default=False)
 
 
 def notify(text: str) -> None:
     """Say `text` on standard error, and only once within `collecting`."""
+    if _muted.get():
+        return
     heard = _open.get()
     if heard is not None:
         if text in heard:
             return
         heard.append(text)
     _log.warning("%s", text)
+
+
+@contextlib.contextmanager
+def muted() -> Iterator[None]:
+    """Drop the notices of the body."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
 
 
 @contextlib.contextmanager

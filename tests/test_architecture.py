@@ -6,8 +6,8 @@ import pytest
 
 from tests.mcsim.support import ROOT
 
-STAGES = """errors notices files language spec study runner store metrics plugins comparison
-findings report results workflow data api cli __main__ __init__"""
+STAGES = """errors status notices files language spec study fits runner store metrics plugins
+comparison findings report results workflow fitting external api cli __main__ __init__"""
 
 
 def imports(path):

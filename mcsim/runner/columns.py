@@ -1,14 +1,14 @@
 """One estimator's outcomes over a block of replications, turned into columns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from estimators.core.fit import Array
-from mcsim.runner.calls import Outcome
-
-NOT_FINITE = "not finite: the estimate is NaN or infinite"
+from mcsim.fits.failures import reason
+from mcsim.fits.outcome import Outcome, Piece
 
 
 @dataclass
@@ -50,47 +50,45 @@ def join(pieces: list[Fits]) -> Fits:
     return whole
 
 
-def tabulate(outcomes: list[Outcome]) -> Fits:
-    """Fits of the same layout, which is nearly always all of them, are stacked in one go."""
-    fits, layouts = Fits(len(outcomes)), dict[Any, list[int]]()
-    for i, outcome in enumerate(outcomes):
-        if isinstance(outcome, str):
-            fits.failures[i] = outcome
-            continue
-        absent = outcome.se is None, outcome.variance is None, outcome.interval is None
-        layout = outcome.names, tuple(outcome.extra), tuple(outcome.extra_se), absent
-        layouts.setdefault(layout, []).append(i)
-        if outcome.flags:
-            fits.flags[i] = "; ".join(outcome.flags)
-    for rows in layouts.values():
-        _stack(fits, np.array(rows), list(zip(*(outcomes[i] for i in rows), strict=True)))
+def tabulate(outcome: Outcome) -> Fits:
+    """Columns come in the order in which the replications first report them."""
+    fits, sound = Fits(outcome.count), np.ones(outcome.count, bool)
+    fits.failures = {i: reason(failure) for i, failure in sorted(outcome.failures.items())}
+    sound[list(fits.failures)] = False
+    pieces = [piece for piece in outcome.pieces if sound[piece.at].any()]
+    if len(pieces) > 1:
+        pieces.sort(key=lambda piece: piece.at[sound[piece.at]].min())
+    for piece in pieces:
+        whole = len(piece.at) == fits.count
+        for key, values in _columns(piece):
+            if whole:
+                fits.columns[key] = np.full(fits.count, values, float)
+            else:
+                fits.column(key)[piece.at] = values
+        for flag, flagged in piece.part.fit.flags.items():
+            for i in piece.at[flagged & sound[piece.at]].tolist():
+                fits.flags[i] = f"{fits.flags[i]}; {flag}" if i in fits.flags else flag
+    if pieces:
+        fits.columns |= {key: values.copy() for key, values in outcome.targets.items()}
+    for values in fits.columns.values() if fits.failures else ():
+        values[~sound] = np.nan
     return fits
 
 
-def _stack(fits: Fits, rows: Array, parts: list[Any]) -> None:
-    names, params, se, extra, extra_se, variance, interval, level, df, fitted, _ = parts
-    estimates = np.array(params, float)
-    sound = np.isfinite(estimates).all(axis=1)
-    fits.failures |= dict.fromkeys(rows[~sound].tolist(), NOT_FINITE)
+def _columns(piece: Piece) -> Iterator[tuple[str, Any]]:
+    fit, names = piece.part.fit, piece.part.names
 
-    def put(kind: str, labels: Any, values: Any) -> None:
-        table = np.array(values, float)[sound]
-        for j, label in enumerate(labels):
-            fits.column(f"{kind}:{label}")[rows[sound]] = table[:, j]
+    def by_name(kind: str, table: Array) -> Iterator[tuple[str, Any]]:
+        for j, name in enumerate(names):
+            yield f"{kind}:{name}", np.nan if name in piece.void else table[:, j]
 
-    put("estimate", names[0], estimates)
-    for kind, values in (("se", se), ("variance", variance)):
-        if values[0] is not None:
-            put(kind, names[0], values)
-    for kind, entries in (("extra", extra), ("extra_se", extra_se)):
-        if entries[0]:
-            put(kind, entries[0], [list(entry.values()) for entry in entries])
-    if interval[0] is not None:
-        put("lower", names[0], np.array(interval)[:, :, 0])
-        put("upper", names[0], np.array(interval)[:, :, 1])
-        fits.column("level")[rows] = level
-    if fitted[0]:
-        moments = np.array([list(entry.values()) for entry in fitted])
-        put("fitted", fitted[0], moments[:, :, 0])
-        put("fitted_variance", fitted[0], moments[:, :, 1])
-    fits.column("df")[rows] = df
+    for kind, table in (("estimate", fit.params), ("se", fit.se), ("variance", fit.variance)):
+        if table is not None:
+            yield from by_name(kind, table)
+    for kind, entries in (("extra", fit.extra), ("extra_se", fit.extra_se)):
+        yield from ((f"{kind}:{name}", values) for name, values in entries.items())
+    if fit.interval is not None:
+        yield from by_name("lower", fit.interval[:, :, 0])
+        yield from by_name("upper", fit.interval[:, :, 1])
+        yield "level", fit.level
+    yield "df", fit.df

@@ -15,7 +15,7 @@ from mcsim.study.jobs import Job
 
 BLOCK_SECONDS = 0.5
 _FIRST_BLOCK_SECONDS = 0.15  # for a cell whose speed is only guessed from its neighbours'
-_MOST_FITS = 40_000  # in one block, which bounds a worker's memory
+_MOST_FITS = 200_000  # in one block, which bounds a worker's memory
 
 
 @dataclass(eq=False)
@@ -37,9 +37,7 @@ class Work:
     def task(self, packer: Packer, time_limit: float | None) -> Task:
         job = self.job
         models = [job.models[label] for label in self.labels]
-        foreign = job.design.user_code or any(
-            not model.method.built_in or any(e.user for e in model.expressions) for model in models
-        )
+        foreign = job.design.user_code or any(e.runs_user_code for m in models for e in m.chain)
         parcel = packer.pack(job.contents(self.labels))
         isolated = bool(foreign or time_limit or self.deaths)
         return Task(parcel, len(models), self.start, self.stop, isolated, time_limit)
@@ -69,7 +67,7 @@ class Schedule:
     def finish(self, number: int, seconds: float) -> Work:
         with self._lock:
             block, whole = self.in_flight.pop(number)
-            whole.seconds_each = seconds / (block.stop - block.start)
+            block.seconds_each = whole.seconds_each = seconds / (block.stop - block.start)
             self.unit_seconds[block.job.cell.experiment] = whole.seconds_each / block.units
         return block
 

@@ -3,25 +3,15 @@
 import json
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from mcsim.spec.claims import ClaimSpec
 from mcsim.spec.design import DesignSpec
+from mcsim.spec.estimators import EstimatorSpec
 from mcsim.spec.fields import FileName, Names, Positive, Section, Share, Source, listed, shorthand
 from mcsim.spec.layout import ReportKeys
 from mcsim.spec.published import PublishedSpec
 from mcsim.spec.targets import DerivedSpec, PrecisionSpec, TargetSpec
-
-
-class EstimatorSpec(Section):
-    """A registered method with its formula; any other key is one of its options."""
-
-    model_config = ConfigDict(extra="allow")
-
-    method: str | None = Field(default=None, description="See `mcsim list`; by default the label")
-    formula: str | None = None
-    subset: Source | None = Field(default=None, description="The rows that this estimator gets")
-    when: Source | None = Field(default=None, description="The cells in which it runs")
 
 
 class _Inherited(Section):

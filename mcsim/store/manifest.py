@@ -39,7 +39,7 @@ class Entry(BaseModel):
             stream=job.design.stream,
             replications=job.replications,
             fits=job.keys,
-            oracles=[label for label, model in job.models.items() if model.method.oracle],
+            oracles=[label for label, model in job.models.items() if model.oracle],
             basic_draws=has_basic_draws(job),
         )
 

@@ -47,7 +47,7 @@ def current_origin() -> Origin:
 
 def has_basic_draws(job: Job) -> bool:
     """Whether all that is random in `job` is known to come from the basic distributions."""
-    if job.design.user_code or any("rng" in m.method.inputs for m in job.models.values()):
+    if job.design.user_code or any(model.draws for model in job.models.values()):
         return False
     calls = {name for step in job.design.steps for name in step.expression.calls}
     return calls & DISTRIBUTIONS.keys() <= _BASIC

@@ -1,113 +1,79 @@
-"""What there is to compute in each cell, and the keys under which it is stored."""
+"""What there is to compute in each cell."""
 
 from dataclasses import dataclass, field
 
 from mcsim.errors import InputError
-from mcsim.language.expression import Expression, parse
 from mcsim.language.formula import MAX_VALUES
-from mcsim.spec.place import Place
+from mcsim.study.building import build_design
 from mcsim.study.cells import Cell
-from mcsim.study.design import Design, build_design
-from mcsim.study.fingerprint import fingerprint
-from mcsim.study.model import Model, bind
+from mcsim.study.design import Design
+from mcsim.study.entries import bind_entry, link
+from mcsim.study.estimator import Estimator, Known
+from mcsim.study.keys import Keys
+from mcsim.study.model import Model
 from mcsim.study.study import Experiment, Study
-
-_TRIAL_ROWS = 100_000
+from mcsim.study.targets import add_target, check_bootstrap
+from mcsim.study.trial import check_design
 
 
 @dataclass(eq=False)
 class Job:
-    """A cell's design and estimators.
-
-    `keys[label]` hashes everything that the estimator's results depend on and nothing else, so
-    results under one key are interchangeable and any change that matters makes a new key.
-    """
+    """A cell's design and estimators, and by label the keys under which they are stored."""
 
     cell: Cell
     design: Design
     replications: int
-    models: dict[str, Model] = field(default_factory=dict)
+    models: dict[str, Estimator] = field(default_factory=dict)
     keys: dict[str, str] = field(default_factory=dict)
-    lines: dict[str, int] = field(default_factory=dict)
 
-    def contents(self, labels: list[str]) -> tuple[Design, list[Model], list[int]]:
-        return self.design, [self.models[k] for k in labels], [self.lines[k] for k in labels]
+    def contents(self, labels: list[str]) -> tuple[Design, list[Estimator]]:
+        return self.design, [self.models[label] for label in labels]
 
 
 def plan(study: Study) -> list[Job]:
     """A job for every cell that has estimators."""
-    jobs, codes = [], _Codes()
+    jobs, keys = [], Keys()
     for experiment in study.experiments.values():
         spec = experiment.spec
         for cell in experiment.cells if spec.estimators else ():
             assert spec.design is not None
             design = build_design(spec.design, experiment.place / "design", cell, study.seed)
             job = Job(cell, design, study.planned(cell))
-            for label, estimator in spec.estimators.items():
+            for label, entry in spec.estimators.items():
                 place = experiment.place / "estimators" / label
                 with place / "when":
-                    if not cell.meets(estimator.when):
+                    if not cell.meets(entry.when):
                         continue
                 with place:
-                    job.models[label] = _bind(experiment, label, job, place)
-                    job.keys[label] = _key(design, job.models[label], codes)
-                job.lines[label] = place.line
+                    job.models[label] = _bind(experiment, label, job)
+                    job.keys[label] = keys.of(design, job.models[label])
             jobs.append(job)
     return jobs
 
 
-def try_design(design: Design) -> None:
-    """Draw once, so that an invalid parameter of a distribution shows before the run."""
-    small = None if design.function else (1, min(design.size or 1, _TRIAL_ROWS))
-    design.draw(0, small)
+def try_design(job: Job) -> None:
+    """Draw a few samples, so that the design's faults show before the run."""
+    models = job.models.values()
+    used = {name for model in models for e in model.expressions for name in e.names}
+    whole = any(isinstance(model, Model) and "data" in model.method.inputs for model in models)
+    check_design(job.design, None if whole else used)
 
 
-def _bind(experiment: Experiment, label: str, job: Job, place: Place) -> Model:
-    spec, values = experiment.spec.estimators[label], job.cell.values
-    variables = None if job.design.function else job.design.variables
-    options = spec.model_extra or {}
-    model = bind(spec.method or label, spec.formula, options, values, variables, place.__truediv__)
-
-    def of_sample(source: str, *more: str) -> Expression:
-        expression = parse(source)
-        return expression if variables is None else expression.require([*variables, *values, *more])
-
-    if spec.subset is not None:
-        with place / "subset":
-            model.subset = of_sample(spec.subset)
-    for name, target in experiment.spec.truth.items():
-        if target.fitted and target.value and label in (target.estimators or [label]):
-            with experiment.place / "truth" / name:
-                if model.formula is None:
-                    raise InputError(f"'{label}' has no formula, and so no fitted values")
-                model.fitted[name] = of_sample(target.fitted, "fitted"), of_sample(target.value)
-    if (job.design.size or 0) * sum(len(f.terms) for f in model.matrices.values()) > MAX_VALUES:
-        raise InputError(f"its rows × columns are past the limit of {MAX_VALUES:,} values")
-    model.values = {n: values[n] for e in model.expressions for n in e.names if n in values}
-    return model
-
-
-class _Codes(dict[object, str]):
-    """Fingerprints, each worked out once a plan."""
-
-    def __missing__(self, function: object) -> str:
-        return self.setdefault(function, fingerprint(function))
-
-
-def _key(design: Design, model: Model, codes: _Codes) -> str:
-    called = [*design.user_code, *(f for e in model.expressions for f in e.user.values())]
-    parts = (
-        design.stream,
-        [(step.names, step.expression.text) for step in design.steps],
-        sorted(design.values.items()),
-        model.method.name,
-        model.method.missing_outcome,
-        [codes[f] for f in (model.method.function, *(user.function for user in called))],
-        sorted(model.options.items()),
-        sorted((key, expression.text) for key, expression in model.columns.items()),
-        sorted((key, formula.text) for key, formula in model.matrices.items()),
-        model.subset and model.subset.text,
-        sorted((name, a.text, b.text) for name, (a, b) in model.fitted.items()),
-        sorted(model.values.items()),
-    )
-    return fingerprint(parts)[:24]
+def _bind(experiment: Experiment, label: str, job: Job) -> Estimator:
+    spec, place, values = experiment.spec, experiment.place, job.cell.values
+    known = Known(values, None if job.design.function else job.design.names, job.design.blocks)
+    entry = spec.estimators[label]
+    estimator = bind_entry(label, entry, known, spec.level, place / "estimators" / label)
+    for name, target in spec.truth.items():
+        if label in (target.estimators or [label]):
+            add_target(estimator, label, name, target, known, place / "truth" / name)
+    link(estimator, job.models, list(spec.estimators), label, place / "estimators" / label)
+    check_bootstrap(estimator, label, spec, job.cell)
+    if isinstance(estimator, Model):
+        columns = sum(len(formula.terms) for formula in estimator.matrices.values())
+        if (job.design.size or 0) * columns > MAX_VALUES:
+            raise InputError(f"its rows × columns are past the limit of {MAX_VALUES:,} values")
+    tested = [restriction for test in estimator.tests.values() for restriction in test]
+    names = (name for e in (*estimator.expressions, *tested) for name in e.names)
+    estimator.values = {name: values[name] for name in names if name in values}
+    return estimator

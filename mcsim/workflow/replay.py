@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from estimators.core.errors import BadData, suggestion
+from estimators.core.errors import suggestion
 from estimators.core.fit import Fit
 from mcsim.errors import InputError
-from mcsim.runner.task import callers_for
+from mcsim.fits.outcome import Outcome
+from mcsim.runner.batches import Batches
+from mcsim.runner.task import located
 from mcsim.spec.reader import scalar
 from mcsim.spec.targets import MAX_REPLICATIONS
 from mcsim.study.cells import Cell, shown
@@ -43,20 +45,29 @@ def replay_one(
         if label not in job.models:
             raise InputError(f"unknown estimator '{label}'. {suggestion(label, job.models)}")
     labels = list(job.models) if labels is None else labels
-    chunk, i = divmod(replication - 1, job.design.chunk)
-    samples = job.design.draw(chunk)
-    result = Replay(samples.frame(i, samples.keep))
-    callers = callers_for(job.contents(labels), chunk, {})
-    for label, caller in zip(labels, callers, strict=True):
-        try:
-            with threadpool_limits(1), np.errstate(all="ignore"):
-                fit = caller.named_fit(i, replication - 1)
-            if not np.isfinite(fit.params).all():
-                raise BadData(f"the estimate is not finite: {fit.params}")
-            result.fits[label] = fit
-        except (Exception, SystemExit):
-            result.tracebacks[label] = traceback.format_exc()
+    with threadpool_limits(1), np.errstate(all="ignore"), located(job.design):
+        _, fitting = next(Batches(job.design).over(replication - 1, replication))
+        samples = fitting.samples
+        result = Replay(pd.DataFrame(samples.columns(0, samples.keep)))
+        for label in labels:
+            outcome = fitting.outcome(job.models[label])
+            if (failure := outcome.failures.get(0)) is None:
+                result.fits[label] = _with_targets(outcome)
+            elif isinstance(failure, str):
+                result.tracebacks[label] = f"{failure}\n"
+            else:
+                result.tracebacks[label] = "".join(traceback.format_exception(failure))
     return result
+
+
+def _with_targets(outcome: Outcome) -> Fit:
+    """The one fit, with its Wald tests and marginal effects among its extras."""
+    fit = outcome.one(0)
+    for key, values in outcome.targets.items():
+        kind, _, name = key.partition(":")
+        if kind in ("extra", "extra_se"):
+            setattr(fit, kind, getattr(fit, kind) | {name: float(values[0])})
+    return fit
 
 
 def _pick(study: Study, where: dict[str, Any]) -> Cell:

@@ -99,7 +99,7 @@ def _repeat_notices(run: Computation, earlier: Manifest | None) -> None:
         covered = ()
     for job in run.jobs:
         if any(key not in covered and run.blocks.spans(key) for key in job.keys.values()):
-            try_design(job.design)
+            try_design(job)
 
 
 def _join_other_shards(run: Computation, shard: Shard, earlier: Manifest | None) -> None:

@@ -7,7 +7,6 @@ import pytest
 
 from estimators.core.registry import METHODS
 from mcsim.cli import main
-from mcsim.language.expression import parse
 from mcsim.language.user import FUNCTIONS
 from mcsim.metrics.measures import METRICS
 from mcsim.study.design import DESIGNS
@@ -20,7 +19,6 @@ def forget_plugins():
     for registry, before in registries:
         registry.clear()
         registry.update(before)
-    parse.cache_clear()
 
 
 @pytest.fixture

@@ -14,7 +14,9 @@ import mcsim
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "configs" / "examples"
 COMMAND = [sys.executable, "-m", "mcsim"]
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
+ENVIRONMENT = os.environ | {
+    "PYTHONPATH": os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+}
 
 BASE = {
     "name": "study",

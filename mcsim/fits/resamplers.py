@@ -1,0 +1,156 @@
+"""Refitting a method to resamples of its arguments."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from estimators.bootstrap.linear import Linear
+from estimators.bootstrap.sums import MOST_COEFFICIENTS, MOST_VALUES, Sums
+from estimators.core.batch import Batch
+from estimators.core.fit import Array
+from estimators.core.groups import components, grouping
+from estimators.core.stacks import regressor_basis
+from estimators.linear.least_squares import project
+from estimators.linear.transform import transformed
+from mcsim.fits.arguments import Arguments
+from mcsim.fits.bootstrap import (
+    ROWS_AT_ONCE,
+    Resampler,
+    estimates_of,
+    null_position,
+    resampled_rows,
+)
+from mcsim.fits.calls import Streams, call
+from mcsim.fits.parts import Part
+from mcsim.study.model import CLUSTERS, Model
+
+
+class ModelResamplers:
+    """The resampler of each of a part's samples. Least squares mostly gets by on cluster sums."""
+
+    def __init__(self, model: Model, arguments: Arguments, part: Part):
+        assert model.bootstrap is not None
+        self.model, self.plan, self.arguments, self.part = model, model.bootstrap, arguments, part
+        self.is_ols = model.method.built_in and model.method.name == "ols"
+        self._common: tuple[Array, int] | None = None
+
+    def __call__(self, j: int, rng: np.random.Generator) -> Resampler:
+        i = int(self.part.members[j])
+        units, count = self._units(i)
+        scheme, by_sums = self.plan.scheme, self._by_sums(count)
+        if scheme == "pairs" and not by_sums:
+            return Resampler(count, functools.partial(self._refit_pairs, i, units, rng))
+        Q, T, params, residuals = (array[j] for array in self._linear)
+        linear = Linear(Q, T, params, residuals, units)
+        if self.plan.null and (position := null_position(self.plan, self.part.names)) is not None:
+            linear = linear.restricted(position, self.plan.null[1])
+        if not by_sums:
+            refit = functools.partial(self._refit_outcomes, i, linear, rng)
+            return Resampler(count, refit, linear.params)
+        cov = self.model.options["cov"] if self.plan.studentised else None
+        sums = Sums(linear, count, cov, "cluster" in self.model.groups)
+        return Resampler(count, functools.partial(sums.refit, scheme), linear.params)
+
+    def _units(self, i: int) -> tuple[Array, int]:
+        """Each row's cluster in sample i, and their number."""
+        if self._common:
+            return self._common
+        arguments = self.arguments
+        if (labels := arguments.arrays.get(CLUSTERS)) is None:
+            rows = arguments.size(i)
+            return np.arange(rows), rows
+        codes, counts = grouping(arguments.take(labels, i))
+        found = codes[0].astype(np.int64), int(counts[0])
+        if len(labels) == 1 and arguments.rows is None:
+            self._common = found
+        return found
+
+    def _by_sums(self, units: int) -> bool:
+        model, k = self.model, len(self.part.names)
+        if not self.is_ols or "absorb" in model.groups:
+            return False
+        if k > MOST_COEFFICIENTS or units * k * k > MOST_VALUES:
+            return False
+        clusters = [model.columns[key].text for key in model.groups.get("cluster", ())]
+        if not self.plan.studentised or (model.options["cov"] == "classical" and not clusters):
+            return True
+        drawn = [model.clusters.text] if model.clusters else []
+        return clusters == drawn and model.options["cov"] in ("classical", "hc0", "hc1", "hc3")
+
+    @functools.cached_property
+    def _linear(self) -> tuple[Array, Array, Array, Array]:
+        """Q, T, coefficients and residuals of the part's samples, as `ols` has left them."""
+        given, batch = self.arguments.stack(self.part.members), Batch(_done=self.arguments.shared)
+        terms, weights, absorb = (
+            self.arguments.terms["terms"],
+            given.get("weights"),
+            given.get("absorb"),
+        )
+        _, y, regressors = transformed(batch, given["y"], given["X"], terms, weights, absorb)
+        Q, T, _ = batch.once(regressor_basis, regressors.values)
+        return Q, T, *batch.once(project, Q, T, y)
+
+    def _refit_outcomes(
+        self, i: int, linear: Linear, rng: np.random.Generator, drawn: Array
+    ) -> tuple[Array, Array]:
+        """Residual and wild resamples, which change the outcome alone."""
+        own = {key: self.arguments.take(array, i) for key, array in self.arguments.arrays.items()}
+        root = np.sqrt(own.get("weights", 1.0))
+        fitted, found = own["y"] - linear.residuals / root, []
+        size = max(1, ROWS_AT_ONCE // len(fitted))
+        for first in range(0, drawn.shape[1], size):
+            y = fitted + linear.errors(self.plan.scheme, drawn[:, first : first + size]) / root
+            arrays = {
+                key: array[None].repeat(1 if key in self.model.groups else len(y), axis=0)
+                for key, array in own.items()
+            }
+            arrays["y"] = np.ascontiguousarray(y)
+            found.append(self._refit(Arguments(len(y), arrays, self.arguments.terms), rng))
+        params, se = np.concatenate(found, axis=2)
+        return params, se
+
+    def _refit_pairs(
+        self, i: int, units: Array, rng: np.random.Generator, drawn: Array
+    ) -> tuple[Array, Array]:
+        own = {key: self.arguments.take(array, i) for key, array in self.arguments.arrays.items()}
+        nested = list(self._nested(own, units))
+        found = np.empty((2, len(self.part.names), drawn.shape[1]))
+        for columns, rows, copies in resampled_rows(units, drawn, ROWS_AT_ONCE):
+            arrays = {
+                key: np.moveaxis(a.take(rows, axis=-1), -2, 0).copy() for key, a in own.items()
+            }
+            for key, m, codes in nested:  # each copy of a cluster has groups of its own
+                arrays[key].reshape(len(rows), -1, rows.shape[1])[:, m] = (
+                    copies * len(units) + codes[rows]
+                )
+            variables = functools.partial(self._variables, i, rows, copies)
+            resamples = Arguments(len(rows), arrays, self.arguments.terms, None, variables)
+            found[:, :, columns] = self._refit(resamples, rng)
+        return found[0], found[1]
+
+    def _nested(self, own: dict[str, Array], units: Array) -> Iterator[tuple[str, int, Array]]:
+        """The labels whose groups lie within clusters: their argument, position and codes."""
+        if self.model.clusters is None:
+            return
+        clusters = grouping(units[None])
+        same = [key for key, e in self.model.columns.items() if e.text == self.model.clusters.text]
+        for key in (key for key in own if key in self.model.groups or (key in same and key != "y")):
+            for m, labels in enumerate(np.atleast_2d(own[key])):
+                groups = grouping(labels[None])
+                if components(groups, clusters)[0] == clusters.counts[0]:
+                    yield key, m, groups.codes[0]
+
+    def _variables(self, i: int, rows: Array, copies: Array, r: int) -> dict[str, Any]:
+        sample = self.arguments.variables(i)
+        columns = {name: np.asarray(sample[name])[rows[r]] for name in sample}
+        if self.model.clusters and self.model.clusters.text in columns:
+            columns[self.model.clusters.text] = copies[r].astype(float)
+        return columns
+
+    def _refit(self, resamples: Arguments, rng: np.random.Generator) -> Array:
+        streams = Streams(lambda r: rng.spawn(1)[0])
+        called = call(self.model, resamples, np.arange(resamples.count), streams)
+        parts = ((part, part.members) for part in called.parts)
+        return estimates_of(parts, called.failures, self.part.names, resamples.count)
