@@ -7,22 +7,24 @@ register holds one number for each of the series that are advanced side by side.
 import numpy as np
 
 from estimators.core.fit import Array
-from estimators.core.jit import exact
+from estimators.core.jit import lean_scalar
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, ROOT, ABS, LESS, AT_MOST, EQUAL, CHOOSE = range(10)
 LOAD = 10  # input a, in this period
 LAG = 11  # output a, b periods ago, or else input c
 STORE = 12  # register b becomes output a
-CALL = 13  # hand over to the NumPy function numbered a
+PREVIOUS = 13  # register a; in the first period, input c
+CALL = 14  # hand over to the NumPy function numbered a
 
 
-@exact
+@lean_scalar  # every operation has a loop of its own, so none is fused with another
 def interpret(
     code: Array,
     registers: Array,
-    pool: Array,
+    pools: tuple[Array, ...],
     layout: Array,
     order: Array,
+    in_order: bool,
     lanes: Array,
     out: Array,
     state: Array,
@@ -30,26 +32,30 @@ def interpret(
     """Run from `state` to the next CALL, and give its number of lanes; or to the end, and give 0.
 
     Args:
-        pool, layout: The inputs' numbers; and each one's offset, step a sample and step a row.
-        order: The rows, group by group.
-        lanes: For each series its sample, its start in `order` and its length. They are taken as
-            many at a time as a register holds, and within each such tile no length rises.
+        pools, layout: The inputs' numbers; and each one's pool, offset there, step a sample and
+            step a row.
+        order, in_order: The rows, group by group; and whether they stand so already.
+        lanes: For each series its sample, its start in `order`, its length, and room for its place
+            in `out`. They are taken as many at a time as a register holds, longest first.
         out: (outputs, samples × rows).
         state: The tile's first lane, the period and the instruction.
     """
     width, n = registers.shape[1], len(order)
     sample, start, length = lanes[0], lanes[1], lanes[2]
-    rows, places = np.empty(width, np.uint64), np.empty(width, np.uint64)
+    places = lanes[3]
     first, t, counter = state[0], state[1], state[2]
     while first < len(sample):
         active = min(width, len(sample) - first)
         while t < length[first]:
             while length[first + active - 1] <= t:
                 active -= 1
-            for i in range(active):
-                lane = np.uint64(first + i)
-                row = order[np.uint64(start[lane] + t)]
-                rows[i], places[i] = row, sample[lane] * n + row
+            tile = np.uint64(first)
+            if counter == 0 and in_order and t > 0:
+                for i in range(active):
+                    places[tile + np.uint64(i)] += 1
+            elif counter == 0:
+                for lane in range(tile, tile + np.uint64(active)):
+                    places[lane] = sample[lane] * n + order[np.uint64(start[lane] + t)]
             while counter < len(code):
                 kind, d = code[counter, 0], np.uint64(code[counter, 1])
                 a, b = np.uint64(code[counter, 2]), np.uint64(code[counter, 3])
@@ -60,7 +66,10 @@ def interpret(
                     return active
                 if kind == STORE:
                     for i in range(active):
-                        out[a, places[i]] = registers[b, i]
+                        out[a, np.uint64(places[tile + np.uint64(i)])] = registers[b, i]
+                elif kind == PREVIOUS and t > 0:
+                    for i in range(active):
+                        registers[d, i] = registers[a, i]
                 elif kind == LAG and t >= code[counter - 1, 3]:
                     back = t - code[counter - 1, 3]
                     for i in range(active):
@@ -69,10 +78,13 @@ def interpret(
                         registers[d, i] = out[a, np.uint64(place)]
                 elif kind >= LOAD:
                     source = a if kind == LOAD else c
-                    offset, across, down = layout[source, 0], layout[source, 1], layout[source, 2]
+                    pool, offset = pools[layout[source, 0]], layout[source, 1]
+                    across, down = layout[source, 2], layout[source, 3]
+                    skip = across - down * n
                     for i in range(active):
-                        place = offset + across * sample[np.uint64(first + i)]
-                        registers[d, i] = pool[np.uint64(place + down * np.int64(rows[i]))]
+                        lane = tile + np.uint64(i)
+                        place = offset + down * places[lane] + skip * sample[lane]
+                        registers[d, i] = pool[np.uint64(place)]
                 elif kind == ADD:
                     for i in range(active):
                         registers[d, i] = registers[a, i] + registers[b, i]

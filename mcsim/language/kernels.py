@@ -29,3 +29,10 @@ def add_product(matrix: Array, columns: Array, out: Array) -> None:
                 if weight != 0:
                     for t in range(len(target)):
                         target[t] += weight * source[t]
+
+
+@exact
+def select(mask: Array, a: Array, b: Array, out: Array) -> None:
+    for i in range(len(out)):
+        first, second = a[i], b[i]
+        out[i] = first if mask[i] else second

@@ -16,6 +16,7 @@ from mcsim.language.reading import FAULTS, MISSING
 
 UNSURE = np.float16
 TOLERANCE = 1e-13  # relative; some hundreds of roundings
+_LONG = 2**15
 
 COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Lt: operator.lt,
@@ -93,7 +94,7 @@ def holds(a: Any) -> Any:
 
 
 def choose(condition: Any, a: Any, b: Any) -> Any:
-    chosen = np.where(holds(condition), a, b)
+    chosen = _select(holds(condition), a, b)
     if condition.dtype == np.bool_:
         return chosen[()]
     return blank(chosen, np.isnan(condition))[()]
@@ -106,6 +107,24 @@ def blank(values: Any, where: Any) -> Any:
     if np.result_type(values) == np.bool_:
         return np.where(where, UNSURE("nan"), values)
     return np.where(where, np.nan, values)
+
+
+def _select(mask: Any, a: Any, b: Any) -> Any:
+    """np.where, without the branch that is slow on a long and random mask."""
+    if mask.size >= _LONG and isinstance(a, float) and isinstance(b, float):
+        return np.array([b, a]).take(mask.view(np.uint8))
+    if mask.size < _LONG or not all(_fills(side, mask) for side in (a, b)):
+        return np.where(mask, a, b)
+    from mcsim.language.kernels import select  # numba is slow to import
+
+    out = np.empty(mask.shape)
+    select(np.require(mask, bool, ["C", "W"]).ravel(), a.ravel(), b.ravel(), out.ravel())
+    return out
+
+
+def _fills(value: Any, mask: Any) -> bool:
+    full = isinstance(value, np.ndarray) and value.shape == mask.shape
+    return full and value.dtype == float and value.flags.writeable
 
 
 def _unless_missing(result: Any, *sides: Any) -> Any:

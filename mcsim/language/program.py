@@ -48,7 +48,7 @@ class Program:
             raise NotCompilable
         try:
             for key, lag in system.lags.items():
-                self.values[key] = each(functools.partial(self._lag, lag.k), lag.column, lag.start)
+                self.values[key] = each(self.machine.lag, lag.column, lag.k, lag.start)
             for step, tree in system.lines:
                 columns = step.columns(self._emit(step, tree))
                 if any(isinstance(column, list | Pattern) for column in columns):
@@ -81,9 +81,6 @@ class Program:
             values = np.empty(len(by_period))
             values[by_period] = drawn[places]
             self.machine.inputs[number] = values.reshape(self.system.shape)
-
-    def _lag(self, k: int, column: int, start: Any) -> Register:
-        return self.machine.instruct(op.LAG, column, k, self.machine.input(start))
 
     def _emit(self, step: Step, node: ast.expr) -> Any:
         emit, machine = functools.partial(self._emit, step), self.machine

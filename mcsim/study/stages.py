@@ -11,7 +11,7 @@ from mcsim.language.blocks import MAX_WIDTH, column_names, whole
 from mcsim.language.calls import named
 from mcsim.language.expression import Expression, operands, parse, parts
 from mcsim.language.functions import RANDOM
-from mcsim.language.recursion import involves
+from mcsim.language.splitting import involves
 from mcsim.language.step import Step
 from mcsim.spec.place import Place
 from mcsim.study.cells import Cell
