@@ -20,6 +20,9 @@ from estimators.covariance.sandwich import Errors, add_errors
 
 SEPARATION = "the regressors predict some zero outcomes perfectly"
 _LONGEST_RISE = 3.0  # of an index in a step; Newton's method overshoots exp upwards only
+# A row's weight is at least this share of its outcome, or (y - μ)/μ could swamp the other rows in
+# rounding. That changes the steps a little, but not where they end.
+_LEAST_WEIGHT = 1e-4
 
 
 class _Solution(NamedTuple):
@@ -108,8 +111,8 @@ def _maximise(
 ) -> int:
     """Each step regresses (y - μ)/μ on X and the effects with weights μ, and adds the fit to ln μ.
 
-    `mean` comes as 1 in the rows to use and 0 in the others. X is left as its residual on the
-    effects under the last weights.
+    `mean` comes as 1 in the rows to use and 0 in the others, holds the weights meanwhile, and ends
+    as μ. X ends as its weighted residual on the effects.
     """
     k, n = X.shape
     used, change, left = mean.copy(), np.zeros(n), np.zeros((1, n))
@@ -117,8 +120,10 @@ def _maximise(
     _match_totals(codes[0], np.zeros((2, counts[0])), y, used, index)
     for _ in range(MAX_PASSES):
         for i in range(n):
-            mean[i] = used[i] * exp(index[i])
-            change[i] = left[0, i] = used[i] * (y[i] * exp(-index[i]) - 1.0)
+            mu = exp(index[i])
+            weight = max(mu, _LEAST_WEIGHT * y[i])
+            mean[i] = used[i] * weight
+            change[i] = left[0, i] = used[i] * (y[i] - mu) / weight
         if not (demean(codes, counts, mean, X, noise) and demean(codes, counts, mean, left, noise)):
             return MOVING
         for j in range(k + 1):
@@ -150,7 +155,7 @@ def _maximise(
         if max(rise, fall) < TOLERANCE:
             for i in range(n):
                 mean[i] = used[i] * exp(index[i])
-            return CONVERGED
+            return CONVERGED if demean(codes, counts, mean, X, noise) else MOVING
     return MOVING
 
 

@@ -64,6 +64,16 @@ def test_separation_is_reported_just_when_a_linear_programme_finds_it(seed, abso
         assert_allclose(poisson(y, X, **options).params[-2:], peer.params[1:], atol=1e-7)
 
 
+@given(st.integers(0, 999))
+def test_absorbed_effects_over_many_orders_of_magnitude(seed):
+    rng, (i, j) = np.random.default_rng(seed), np.divmod(np.arange(120), 8)
+    x, effects = rng.normal(size=120), 5 * (rng.normal(size=15)[i] + rng.normal(size=8)[j])
+    y = np.exp(x + effects) * rng.lognormal(0, 2, 120)
+    fit = poisson(y, x, absorb=[i, j])
+    for column in (x, *(i == level for level in range(15)), *(j == level for level in range(8))):
+        assert abs((y - fit.fitted()) @ column) < 1e-9 * (y @ abs(column))
+
+
 def test_a_negative_outcome_is_bad_data():
     y, X = sample()
     with pytest.raises(BadData, match="negative"):
