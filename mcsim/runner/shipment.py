@@ -20,6 +20,7 @@ from mcsim.language.user import FUNCTIONS, UserFunction
 from mcsim.study import installed
 from mcsim.study.design import DESIGNS
 from mcsim.study.fingerprint import Needs, is_importable
+from mcsim.study.objects import package_of_globals
 from mcsim.study.reach import GLOBAL_STREAM
 
 UserCode = Method | UserFunction
@@ -112,14 +113,19 @@ def _registration(code: UserCode) -> tuple[str, str] | None:
 
 
 def _modules(function: Any, needs: Needs) -> tuple[str, ...]:
-    """Those that change settings, and the one that defines `function` at its top level."""
+    """Those that change settings, and the function's own."""
     names = [module.__name__ for module, _ in needs.settings]
+    return tuple(dict.fromkeys(filter(None, [*names, _home(function)])))
+
+
+def _home(function: Any) -> str | None:
+    """The module that defines `function` at its top level, if a worker can import that."""
+    if "<locals>" in getattr(function, "__qualname__", "<locals>"):
+        return None
     namespace = getattr(function, "__globals__", {})
-    if "<locals>" not in getattr(function, "__qualname__", "<locals>"):
-        package = str(namespace.get("__name__")).partition(".")[0]
-        if is_importable(namespace) or installed.owner(package) == "library":
-            names.append(namespace["__name__"])
-    return tuple(dict.fromkeys(names))
+    if is_importable(namespace) or installed.owner(package_of_globals(function)) == "library":
+        return namespace["__name__"]
+    return None
 
 
 def _pickles(code: UserCode, needs: Needs) -> tuple[bytes, ...]:
@@ -127,14 +133,15 @@ def _pickles(code: UserCode, needs: Needs) -> tuple[bytes, ...]:
     names = sorted(needs.reach.local.intersection(sys.modules) - {"__main__"})
     modules = [sys.modules[name] for name in names]
     scripts = [module for module in modules if not is_importable(vars(module))]
-    ways = [modules] if needs.plugins or scripts == modules else [scripts, modules]
     found, refusal = [], None
-    for by_value in ways:
+    for by_value in [modules] if needs.plugins or scripts == modules else [scripts, modules]:
+        imported = {id(vars(module)) for module in modules if module not in by_value}
+        named = [pair for pair in needs.reach.named if id(pair[0].__globals__) not in imported]
         try:
-            found.append(_dumps((code, needs.reach.named), by_value))
+            found.append(_dumps((code, named), by_value))
         except Exception as error:
             refusal = error
-    if not found and not needs.plugins and not _modules(code.function, needs):
+    if not found and not needs.plugins and not _home(code.function):
         raise InputError(
             f"'{needs.name}' uses something that cannot be sent to a worker: {refusal}. "
             "Define it in a plugin file, which workers run for themselves"

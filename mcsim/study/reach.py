@@ -81,8 +81,8 @@ class Reach:
         """
         if isinstance(value, _PLAIN):
             if isinstance(value, str | Path):
-                self.strings.add(str(value))
-            yield repr(value).replace(self._moved_to, "") if self._moved_to else repr(value)
+                self.strings.add(str(value).replace(self._moved_to, ""))
+            yield repr(value).replace(self._moved_to, "")
         elif isinstance(value, np.ndarray | np.generic) and value.dtype != object:
             yield f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
         elif isinstance(value, set | frozenset):

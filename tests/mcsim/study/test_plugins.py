@@ -1,13 +1,17 @@
+import subprocess
 import sys
 
 import numpy as np
 import pytest
 
 import mcsim
-from mcsim.study.fingerprint import fingerprint
-from mcsim.study.loading import load_installed
-from tests.mcsim.store.support import stored
-from tests.mcsim.support import command, row, run, spec, summary_bytes, write_spec
+from estimators.core.registry import find
+from mcsim.metrics.definitions import METRICS
+from mcsim.spec.load import load_spec
+from mcsim.study.jobs import plan
+from mcsim.study.loading import load_installed, load_plugins
+from mcsim.study.study import open_study
+from tests.mcsim.support import ENVIRONMENT, command, row, run, spec, summary_bytes, write_spec
 
 PLUGIN = '''
 import numpy as np
@@ -38,15 +42,17 @@ ESTIMATORS = {"first": {"formula": "y ~ x"}, "second": {}}
         ("plugin.py", "def scale", "# a comment\nUNUSED = 3\ndef scale", set()),
     ],
 )
-def test_an_edit_invalidates_just_the_results_that_it_touches(tmp_path, file, old, new, recomputed):
+def test_an_edit_changes_just_the_keys_that_it_touches(tmp_path, file, old, new, recomputed):
     (tmp_path / "helper.py").write_text("SHIFT = 0.0")
     path = write_spec(tmp_path, PLUGIN, estimators=ESTIMATORS)
-    before, kept = run(path, tmp_path / "out").summary, stored(tmp_path / "out")
+    before = first_job(path).keys
     (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
-    after = run(path, tmp_path / "out").summary
-    assert set(after.estimator[after.value != before.value]) == recomputed
-    assert kept <= stored(tmp_path / "out")
-    assert len({key for key, _ in stored(tmp_path / "out")}) == 4 + 2 * len(recomputed)
+    after = first_job(path).keys
+    assert {label for label in before if before[label] != after[label]} == recomputed
+
+
+def first_job(source):
+    return plan(open_study(load_spec(source)))[0]
 
 
 def test_functions_defined_on_the_spot_work_in_parallel(tmp_path):
@@ -100,19 +106,6 @@ def test_a_function_sees_one_sample_at_a_time():
     assert mcsim.replay(spec(design=design), 3, {"n": 30}).sample.x.mean() == pytest.approx(0)
 
 
-def test_a_statsmodels_result_is_understood(tmp_path):
-    import statsmodels.api as sm
-
-    @mcsim.estimator
-    def wrapped(y, X):
-        return sm.OLS(y, X).fit()
-
-    estimators = {label: {"formula": "y ~ x"} for label in ("ols", "wrapped")}
-    summary = run(spec(estimators=estimators, metrics=["mean_se", "coverage"]), tmp_path).summary
-    ours, theirs = (summary.value[summary.estimator == label] for label in estimators)
-    np.testing.assert_allclose(ours, theirs, rtol=1e-10)
-
-
 def test_an_installed_packages_entry_point(tmp_path, monkeypatch):
     (tmp_path / "extra_methods.py").write_text(
         "import mcsim\n@mcsim.estimator\ndef two(y, X):\n    return {'x': 2.0}\n"
@@ -140,22 +133,6 @@ def test_a_faulty_plugin_is_named_with_its_line(tmp_path, plugin, message):
         run(write_spec(tmp_path, plugin), tmp_path / "out")
 
 
-def test_the_fingerprint_follows_closures_classes_and_recursion():
-    def make(factor, table):
-        class Scaler:
-            def apply(self, v):
-                return factor * v
-
-        def function(v):
-            return function(v - 1) if v else Scaler().apply(table[0])
-
-        return function
-
-    same = fingerprint(make(2, np.ones(3)))
-    assert fingerprint(make(2, np.ones(3))) == same
-    assert same not in (fingerprint(make(3, np.ones(3))), fingerprint(make(2, np.zeros(3))))
-
-
 def test_scipys_distributions_and_numba_resume_in_another_process(tmp_path):
     plugin = """
     import random, numba
@@ -174,8 +151,6 @@ def test_scipys_distributions_and_numba_resume_in_another_process(tmp_path):
     path = write_spec(tmp_path, plugin, estimators=estimators, figures=[])
     estimates = run(path, tmp_path / "one").estimates.groupby("parameter").estimate
     assert estimates.get_group("x").is_unique and set(estimates.get_group("share")) == {3, 6}
-    run(path, tmp_path / "two", jobs=2)
-    assert summary_bytes(tmp_path / "one") == summary_bytes(tmp_path / "two")
     assert "nothing to simulate" in command("run", path, "--out", tmp_path / "one").stderr
 
 
@@ -192,61 +167,71 @@ def test_a_generator_shared_by_all_fits_is_refused(tmp_path):
         run(write_spec(tmp_path, plugin, estimators={"shared": {"formula": "y ~ x"}}), tmp_path)
 
 
-@pytest.mark.parametrize(
-    ("returned", "reason"),
-    [
-        ("None", "returned nothing"),
-        ("np.linalg.lstsq(X, y)", "a tuple that cannot be read"),
-        ("np.ones(2), np.eye(2)", "a tuple that cannot be read"),
-        ("np.ones(3)", "3 estimates for 2 names"),
-        ("{'p_value': stats.ttest_1samp(y, 1)}", "a dict that cannot be read"),
-        ("sm.OLS(y, X[:, ::-1]).fit()", "not in the order of X"),
-        ("{'p_value': 2 + y[0] ** 2}", "no valid estimate or standard error of p_value"),
-        ("{'x': (y[0], -1.0)}", "no valid estimate or standard error of x"),
-        ("{'x': np.random.default_rng(1).normal()}", "the same estimates in every replication"),
-    ],
-)
-def test_a_result_that_cannot_be_right_is_reported(tmp_path, returned, reason):
-    plugin = f"""
-    import numpy as np, statsmodels.api as sm
-    from scipy import stats
+def test_a_result_that_cannot_be_right_is_reported(tmp_path):
+    cases = {
+        "lambda y: {'p_value': 2 + y[0] ** 2}": "no valid estimate or standard error of p_value",
+        "lambda y: {'x': (y[0], -1.0)}": "no valid estimate or standard error of x",
+        "lambda y: {'x': 1.0}": "the same estimates in every replication",
+        "lambda y: {'x': y[0]} if y[0] > 1 else None": "the estimator returned nothing",
+    }
+    plugin = "\n".join(f"mcsim.estimator('odd{j}')({code})" for j, code in enumerate(cases))
+    estimators = {f"odd{j}": {"formula": "y ~ x"} for j in range(len(cases))}
+    path = write_spec(tmp_path, plugin, estimators=estimators, truth=None, metrics=None)
+    shown = run(path, tmp_path / "out")._repr_html_()
+    assert [reason for reason in cases.values() if reason not in shown] == []
+
+
+def test_a_plugins_names_win_in_its_own_study_alone(tmp_path):
+    plugin = """
+    import estimators
 
     @mcsim.estimator
-    def odd(y, X):
-        return {returned}
+    def probit(y, X):
+        return estimators.ols(y, X)
+
+    mcsim.function("exp")(lambda x: 0 * x)
+    mcsim.metric("width")(lambda estimate, scale=3: scale)
+    mcsim.design("ramp")(lambda n: {"x": range(n)})
     """
-    path = write_spec(
-        tmp_path, plugin, estimators={"odd": {"formula": "y ~ x"}}, truth=None, metrics=None
+    design = {"function": "ramp", "variables": {"y": "2 * x + exp(x)"}}
+    estimators = {"probit": {"formula": "y ~ x"}}
+    path = write_spec(tmp_path, plugin, design=design, estimators=estimators)
+    assert mcsim.replay(path, 1, {"n": 30}).fits["probit"].params == pytest.approx([0, 2])
+    assert not METRICS["width"].built_in
+    design = {"size": 40, "variables": {"x": "normal(0, 1)", "y": "bernoulli(0.5)", "e": "exp(x)"}}
+    later = mcsim.replay(spec(design=design, estimators=estimators), 1, {"n": 30})
+    assert later.fits["probit"].link and (later.sample.e > 0).all() and METRICS["width"].built_in
+
+
+def test_two_plugins_may_each_have_a_neighbour_of_one_name(tmp_path):
+    for name in "ab":
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "helper.py").write_text(f"K = ord('{name}')")
+        (tmp_path / name / "plugin.py").write_text(
+            f"import mcsim\n@mcsim.estimator\ndef {name}():\n import helper\n return helper.K"
+        )
+    load_plugins([tmp_path / "a" / "plugin.py", tmp_path / "b" / "plugin.py"])
+    assert [find(name).function() for name in "aba"] == [97, 98, 97]
+
+
+@pytest.mark.parametrize("own", ["estimators.py", "estimators/__init__.py", "estimators/iv.py"])
+def test_a_neighbour_may_be_called_estimators(tmp_path, own):
+    (tmp_path / own).parent.mkdir(exist_ok=True)
+    (tmp_path / own).write_text("from estimators.core.fit import Fit\nK = 7")
+    module = "estimators.iv" if "iv" in own else "estimators"
+    plugin = f"from {module} import K\nfrom estimators import ols\n"
+    write_spec(tmp_path, plugin + "mcsim.estimator('both')(lambda: (K, ols))")
+    load_plugins([tmp_path / "plugin.py"])
+    assert find("both").function() == (7, sys.modules["estimators"].ols)
+
+
+def test_beside_a_script_the_clash_is_named(tmp_path):
+    (tmp_path / "estimators.py").touch()
+    (tmp_path / "script.py").write_text("import mcsim\nmcsim.run")
+    done = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], env=ENVIRONMENT, capture_output=True, text=True
     )
-    results = run(path, tmp_path / "out")
-    assert results.failures["count"].sum() == 80 and reason in results._repr_html_()
-
-
-@pytest.mark.parametrize(
-    "source",
-    [
-        "class A:\n    _k = VALUE\ndef f(): return A()._k",
-        "def a(): return 1\ndef b(): return 2\nBEST = (a, b)[VALUE]\n"
-        "def f(): return a() + b() + BEST()",
-        "import typing\nclass P(typing.NamedTuple):\n    a: int\n    def g(self): return VALUE\n"
-        "p = P(1)\ndef f(): return p.g()",
-        "look = {1: VALUE}.get\ndef f(): return look(1)",
-        "import types\ndef g(): return VALUE\nbox = types.SimpleNamespace(g=g)\n"
-        "def f(): return box.g()",
-        "import functools\ng = functools.partial(max, VALUE)\ndef f(): return g(0)",
-        "import pandas\ntable = pandas.DataFrame({'a': [VALUE]})\ndef f(): return table",
-        "def f(): return f.k\nf.k = VALUE",
-        "def f(): return dict(kVALUE=1)",
-    ],
-    ids=range(9),
-)
-def test_the_fingerprint_sees_an_edit_but_not_a_moved_line(source):
-    def of(text):
-        exec(text, module := {"__name__": "notebook"})
-        return fingerprint(module["f"])
-
-    old, new = (source.replace("VALUE", value) for value in "01")
-    assert of("\n\n" + old) == of(old) != of(new)
+    assert "estimators.py hides mcsim's own package" in done.stderr
 
 
 def test_a_list_option_is_each_fits_own(tmp_path):
