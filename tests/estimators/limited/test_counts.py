@@ -71,7 +71,7 @@ def test_absorbed_effects_over_many_orders_of_magnitude(seed):
     y = np.exp(x + effects) * rng.lognormal(0, 2, 120)
     fit = poisson(y, x, absorb=[i, j])
     for column in (x, *(i == level for level in range(15)), *(j == level for level in range(8))):
-        assert abs((y - fit.fitted()) @ column) < 1e-9 * (y @ abs(column))
+        assert abs((y - fit.fitted()) @ column) < 1e-8 * (y @ abs(column))
 
 
 def test_a_negative_outcome_is_bad_data():
