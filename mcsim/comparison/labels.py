@@ -18,7 +18,7 @@ _LEAD = re.compile(r"(panel|table)\s+[\w.]{1,5}\s*[:.)–—-]?|\([a-h]\)|[A-H][
 _BRACKET = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]")
 _WORD = re.compile(r"=|(?:[^\s=,;:\\/|]|(?<=\d)[,/](?=\d))+")
 _FILLERS = set(
-    "a an and at by ci error errors estimates for in obs observations of the when with".split()
+    "a an and at by ci error errors estimates for in obs observations of prob probability rate the when with".split()
 )
 _NO_RESULTS = {"true", "truth", "truevalue", "mcse", "montecarloerror", "montecarlose"}
 _LONGEST_PHRASE = 8
@@ -122,7 +122,7 @@ def are_headings(numbers: list[str], words: Vocabulary, labelled: bool, first: b
 
 
 def is_filler(text: str) -> bool:
-    return folded(text) in _FILLERS or bool(re.fullmatch(r"\W*|\(?9\d%\)?", text))
+    return folded(text) in _FILLERS or bool(re.fullmatch(r"\W*|\(?(9\d|5)%\)?", text))
 
 
 def _without_bracket(text: str, label: Label, words: Vocabulary) -> str:

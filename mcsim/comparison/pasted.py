@@ -1,39 +1,29 @@
-"""Cutting lines that were pasted from a PDF into cells.
+"""Lines that were pasted from a PDF, as the rows of a table.
 
-Spaces part both cells and words, so the study's own names tell where a label ends. Lines are
-set flush right, since a label that repeats the one above it is often left out.
+They are set flush right, since a label that repeats the one above it is often left out.
 """
 
 import itertools
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from mcsim.comparison.labels import CAPTION, ERRORS, Piece, are_headings, is_filler, pieces
-from mcsim.comparison.printed import read_cell
-from mcsim.comparison.spelling import folded
-from mcsim.comparison.units import SCALE
+from mcsim.comparison.items import Item, line_items
+from mcsim.comparison.labels import CAPTION, are_headings
+from mcsim.comparison.printed import is_gap
 from mcsim.comparison.vocabulary import Vocabulary
 from mcsim.errors import InputError
 from mcsim.files.text import Row
+from mcsim.notices import notify
 
-_SPACED = re.compile(
-    r"(?<=[\d)\]]) (?=%|[*∗†‡]+(?:\s|$))|(?<=\s−) (?=[\d.])"
-    r"|(?<=[±(\[]) | (?=[)\]])|(?<=\d) (?=× ?10[-−–^⁻])|(?<=\d ×) (?=10[-−–^⁻])"
-)
-_INTERVAL = re.compile(r"([(\[])([-−\d.]+)[,;] ?([-−\d.]+)([)\]])")
 _MOST_CHARACTERS = 2000
 _FIX = "Part the cells with tabs, with an empty one wherever the table has no value or label."
-
-
-class _Item(NamedTuple):
-    text: str
-    piece: Piece
 
 
 class _Line(NamedTuple):
     number: int
     text: str
-    items: list[_Item]
+    items: list[Item]
 
 
 def pasted_rows(text: list[tuple[int, str]], words: Vocabulary) -> list[Row]:
@@ -45,14 +35,14 @@ def pasted_rows(text: list[tuple[int, str]], words: Vocabulary) -> list[Row]:
             notes |= bool(lines) and bool(re.match(r"\s*(notes?|source)\b", line, re.IGNORECASE))
             prose = notes or CAPTION.match(line.strip()) or len(line) > _MOST_CHARACTERS
             lines.append(
-                _Line(number, " ".join(line.split()), [] if prose else _items(line, words))
+                _Line(number, " ".join(line.split()), [] if prose else line_items(line, words))
             )
     rows: list[Row] = []
-    lowest: list[_Item] = []
+    lowest: list[Item] = []
     for is_body, group in itertools.groupby(_kinds(lines, words), key=lambda pair: pair[0]):
         block = [line for _, line in group]
         if is_body:
-            rows += [(line.number, ["", *(item.text for item in line.items)]) for line in block]
+            rows += _body(block, len(_over_values(lowest)))
         else:
             heads, lowest = _heads(block, lowest)
             rows += heads
@@ -61,48 +51,6 @@ def pasted_rows(text: list[tuple[int, str]], words: Vocabulary) -> list[Row]:
         (number, [""] * (width - len(cells)) + cells if len(cells) > 1 else cells)
         for number, cells in rows
     ]
-
-
-def _items(line: str, words: Vocabulary) -> list[_Item]:
-    """A line's cells: a number with its brackets, or a label with its scale."""
-    line = _INTERVAL.sub(r"\1\2⁏\3\4", _SPACED.sub("", re.sub(r"[^\S ]", " ", line).strip()))
-    scales = [m.span() for m in SCALE.finditer(line) if not words.spells(m[0])]
-    found: list[Piece] = []
-    for piece in pieces(line, words):
-        scaling = any(start < piece.end and piece.start < end for start, end in scales)
-        if found and _continues(line, found[-1], piece, scaling):
-            if not found[-1].known:
-                found[-1].meanings, found[-1].key = piece.meanings, piece.key
-            found[-1].end = piece.end
-        else:
-            piece.number &= not scaling
-            found.append(piece)
-    return [_Item(line[p.start : p.end].replace("⁏", "; "), p) for p in found]
-
-
-def _continues(line: str, last: Piece, piece: Piece, scaling: bool) -> bool:
-    before, text = line[last.start : last.end], line[piece.start : piece.end]
-    between = line[last.end : piece.start]
-    if last.number:
-        cell, earlier = read_cell(text.replace("⁏", "; ")), read_cell(before.replace("⁏", "; "))
-        return bool(cell and not cell.number and earlier and earlier.number)
-    if "  " in between:
-        return False
-    if not last.known and SCALE.fullmatch(before):
-        return True
-    if scaling:
-        return not piece.meanings and not re.match(r"10+\s*[×x]", line[piece.start :])
-    if piece.number or re.match(r"[(\[][-−\d.]+⁏", text):
-        return False
-    if text[0] in "([":
-        return True
-    if between.strip() or is_filler(text):
-        return True
-    return not last.known and (not piece.known or is_filler(before)) and not _is_error(text)
-
-
-def _is_error(text: str) -> bool:
-    return bool(ERRORS.fullmatch(folded(text)))
 
 
 def _kinds(lines: list[_Line], words: Vocabulary) -> list[tuple[bool, _Line]]:
@@ -126,7 +74,27 @@ def _kinds(lines: list[_Line], words: Vocabulary) -> list[tuple[bool, _Line]]:
     return kinds
 
 
-def _heads(block: list[_Line], lowest: list[_Item]) -> tuple[list[Row], list[_Item]]:
+def _body(block: list[_Line], width: int) -> Iterator[Row]:
+    """A line of errors has none under a dash, and a lone whole number is the page's."""
+    above: list[str] = []
+    for line in block:
+        cells = [item.text for item in line.items]
+        if width > 1 and line.text.isdigit():
+            continue
+        if above and len(cells) < width and all(cell[0] in "([" for cell in cells):
+            if len(cells) != sum(not is_gap(value) for value in above):
+                notify(
+                    f"The brackets on line {line.number} of the printed table are left out, "
+                    "since it is not clear which values they belong to."
+                )
+                continue
+            errors = iter(cells)
+            cells = ["" if is_gap(value) else next(errors) for value in above]
+        above = cells[-width:]
+        yield line.number, ["", *cells]
+
+
+def _heads(block: list[_Line], lowest: list[Item]) -> tuple[list[Row], list[Item]]:
     """The rows for lines that hold no values, and the lowest labels of the columns from here on."""
     heads = [line for line in block if _labels_columns(line, bool(lowest))]
     longest = max(reversed(heads), key=_size, default=None)
@@ -158,7 +126,7 @@ def _labels_columns(line: _Line, under_way: bool) -> bool:
     return not under_way or len(set(kinds)) < len(kinds)
 
 
-def _over_values(items: list[_Item]) -> list[_Item]:
+def _over_values(items: list[Item]) -> list[Item]:
     """The labels that follow those of the columns at the left, which name keys."""
     start = 0
     for j, item in enumerate(items):

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from mcsim.comparison.labels import CAPTION, are_headings
 from mcsim.comparison.printed import is_gap, read_cell
 from mcsim.comparison.vocabulary import Vocabulary
-from mcsim.files.latex import without_maths
 from mcsim.files.text import Row
 
 HEAD, PANEL, BODY = "head", "panel", "body"
@@ -47,7 +46,7 @@ def take_apart(rows: list[Row], words: Vocabulary) -> Sheet | None:
     lines: list[Line] = []
     width = max((len(cells) for _, cells in rows), default=0)
     for number, written in rows:
-        cells = [" ".join(without_maths(cell).split()) for cell in written]
+        cells = [" ".join(cell.split()) for cell in written]
         cells += [""] * (width - len(written))
         filled = [cell for cell in cells if cell]
         if all(map(_RULE.fullmatch, cells)) or filled[:2] == ["(1)", "(2)"]:

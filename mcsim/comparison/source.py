@@ -9,6 +9,7 @@ from mcsim.comparison.long_table import long_values
 from mcsim.comparison.pasted import pasted_rows
 from mcsim.comparison.printed import PrintedValue, read_cell
 from mcsim.comparison.sheet import take_apart
+from mcsim.comparison.tuples import without_tuples
 from mcsim.comparison.vocabulary import Vocabulary
 from mcsim.comparison.wide_table import wide_values
 from mcsim.errors import InputError
@@ -105,9 +106,10 @@ def _wide(
 def _tables(text: str, rows: list[Row] | None, words: Vocabulary) -> Iterator[list[Row]]:
     """The rows of each table. One starts at each line such as "Table 2"."""
     if rows is None and is_latex(text):
-        yield from latex_tables(text)
+        yield from (without_tuples(own, words) for own in latex_tables(text))
         return
     lines = rows or [(number, [line]) for number, line in enumerate(text.split("\n"), 1)]
+    lines = without_tuples([(n, list(map(without_maths, cells))) for n, cells in lines], words)
     starts = [
         j
         for j, (_, cells) in enumerate(lines)
@@ -115,8 +117,4 @@ def _tables(text: str, rows: list[Row] | None, words: Vocabulary) -> Iterator[li
     ]
     for start, stop in zip([0, *starts], [*starts, len(lines)], strict=True):
         if part := lines[start:stop]:
-            yield (
-                part
-                if rows
-                else pasted_rows([(n, without_maths(cells[0])) for n, cells in part], words)
-            )
+            yield (part if rows else pasted_rows([(n, cells[0]) for n, cells in part], words))

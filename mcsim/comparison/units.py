@@ -12,7 +12,8 @@ from mcsim.notices import notify
 from mcsim.spec.published import PublishedSpec
 
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–", "0123456789---")
-_FACTOR = r"(10\s*\^\s*\(?[-−–]?\d\)?|10⁻?[¹²³⁴⁵⁶⁷⁸⁹]|10[-−–]\d|1,000+|10,000|100,000|10{1,9})"
+_POWER = r"10\s*\^\s*\(?[-−–]?\d\)?|10⁻?[¹²³⁴⁵⁶⁷⁸⁹]|10[-−–]\d|10[2-6]"
+_FACTOR = rf"({_POWER}|10{{0,2}},000|10{{1,9}})"
 SCALE = re.compile(
     rf"(?:[×*·]|(?<![a-z])x|(?<=bias|.mse)x|\btimes|(?:multiplied|scaled) by)"
     rf"\s*{_FACTOR}(?![.,]\d|\w)"
@@ -28,12 +29,12 @@ def split_scale(text: str) -> tuple[str, float | None]:
         return text, None
     rest = re.sub(r"\(\s*\)|\[\s*\]", "", f"{text[: match.start()]} {text[match.end() :]}")
     factor = match[1] or match[2] or "100"
-    if factor.replace(",", "").isascii() and factor.replace(",", "").isdigit():
+    if re.fullmatch("[10,]+", factor):
         scale = float(factor.replace(",", ""))
     else:
         power = int(re.sub(r"[\s^()]", "", factor[2:].translate(_RAISED)))
         scale = 10.0 ** abs(power)
-        if power < 0:
+        if power < 0 or re.fullmatch("10[2-6]", factor):  # pasting lowers an exponent
             notify(f"'{text}' is taken to mean that the values were multiplied by {scale:g}.")
     return " ".join(rest.split()).strip(" ,:;"), scale
 

@@ -80,6 +80,8 @@ FORMS = {
     "1000,two_step,0.020,(0.1),0.949,0.1\n",
     "labels at the right": "Bias,Coverage,n,Method,Remarks\n-0.012,0.940,50,OLS,checked\n"
     "0.130,0.881,50,two_step,\n0.001,0.951,1000,OLS,\n0.020,0.949,1000,two_step,\n",
+    "tuples": "OLS Two-step GMM\n(ρ, n) Bias 95% coverage Bias Cov. prob.\n"
+    "(0.5, 50) -0.012 0.940 0.130 0.881\n(0.5, 1000) 0.001 0.951 0.020 0.949\n",
     "long": "N,Method,Measure,Value\n"
     + "".join(f"{n},{e.upper()},{m.title()},{v}*\n" for (n, e, m), v in EXPECTED.items()),
 }
@@ -125,6 +127,17 @@ def test_a_caption_gives_what_the_table_leaves_open(compared, caplog):
 def test_numbers_in_brackets_can_be_another_metric(compared, table, keys):
     cells = compared(table, keys={"rho": 0.5, "estimator": "ols"}, **keys)
     assert values(cells) == {(50, "ols", "bias"): "0.1", (50, "ols", "sd"): "0.25"}
+
+
+def test_pasted_errors_stand_under_their_own_values(compared, caplog):
+    table = "Bias×102\nn OLS Two-step GMM\n50 1.0 –\n(2.5)\n1000 2.0 3.0\n(4.5)\n17\n"
+    assert values(compared(table, keys={"rho": 0.5}, brackets="sd")) == {
+        (50, "ols", "bias"): "0.010",
+        (50, "ols", "sd"): "0.025",
+        (1000, "ols", "bias"): "0.020",
+        (1000, "two_step", "bias"): "0.030",
+    }
+    assert "brackets on line 6 of the printed table are left out" in caplog.text
 
 
 def test_labels_can_be_renamed_skipped_and_filtered(compared):
