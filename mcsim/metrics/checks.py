@@ -4,12 +4,12 @@ import numpy as np
 
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
-from mcsim.language.expression import parse
 from mcsim.metrics.measure import is_metric, is_paired, metric_of, require_metric
 from mcsim.metrics.replications import Replications
-from mcsim.metrics.terms import same_term
 from mcsim.metrics.truths import settings, varies
+from mcsim.study.reading import feeders
 from mcsim.study.study import Experiment, Study
+from mcsim.study.terms import block_terms, find_term
 
 _NEEDS = "bias and coverage need a truth, and coverage and rejection need standard errors"
 
@@ -32,25 +32,20 @@ def check_reported(
     spec, place = experiment.spec, experiment.place
     if not spec.estimators:
         return
-    reported = dict.fromkeys(name for names in reported_by.values() for name in names)
+    reported = tuple(dict.fromkeys(name for names in reported_by.values() for name in names))
     labels, parameters, metrics = ({key[j] for key in found} for j in range(3))
     for name, target in spec.truth.items():
-        wanted = target.estimate or [name]
-        absent = [own for own in wanted if not any(same_term(own, other) for other in reported)]
-        cause = (
-            f"no estimator reports '{absent[0]}'. {suggestion(absent[0], reported)}"
-            if absent
-            else ""
-        )
-        if name not in parameters:
-            if len(absent) < len(wanted) or target.fitted:
-                cause = (
-                    f"none of the metrics applies to '{name}': {_NEEDS}. Give it its own `metrics`"
-                )
-            replications.lack(cause, place / "truth" / name)
-        elif absent and len(wanted) > 1:
-            replications.remark(str((place / "truth" / name / "estimate").error(cause)))
-    exempt: set[str] = set()
+        wanted, own = target.estimate or [name], place / "truth" / name
+        absent = [term for term in wanted if find_term(term, reported) is None]
+        if name in parameters:
+            if absent and len(wanted) > 1:
+                replications.remark(str((own / "estimate").error(_unknown(absent[0], reported))))
+        elif absent == wanted and not target.fitted:
+            replications.lack(_unknown(absent[0], reported), own)
+        else:
+            cause = f"none of the metrics applies to '{name}': {_NEEDS}. Give it its own `metrics`"
+            replications.lack(cause, own)
+    exempt = feeders(spec)
     if any(map(is_paired, metrics)):
         exempt.add(experiment.reference)
     for label in sorted(reported_by.keys() - labels - exempt):
@@ -65,6 +60,13 @@ def check_reported(
         if metric not in metrics:
             why = "it needs two estimators with the same target" if is_paired(metric) else _NEEDS
             replications.lack(f"'{metric}' applies to no target: {why}", place / "metrics" / j)
+
+
+def _unknown(name: str, reported: tuple[str, ...]) -> str:
+    hint = suggestion(name, reported)
+    if columns := block_terms(name, reported):
+        hint = f"A target is one column of the block, such as '{columns[0]}'."
+    return f"no estimator reports '{name}'. {hint}"
 
 
 def _check_names(experiment: Experiment) -> None:
@@ -85,19 +87,10 @@ def _check_names(experiment: Experiment) -> None:
 
 
 def _check_targets(experiment: Experiment) -> None:
-    spec = experiment.spec
-    for name, target in spec.truth.items():
+    for name, target in experiment.spec.truth.items():
         place = experiment.place / "truth" / name
         for cell in experiment.cells:
             with place / "value":
-                drawn = {*cell.deferred, *(spec.design.variables if spec.design else ())}
-                if target.value and not target.fitted:
-                    if varying := drawn.intersection(parse(str(target.value)).names):
-                        raise InputError(
-                            f"a truth is one number a cell, but '{min(varying)}' is drawn with "
-                            "each sample. Have the estimator report its error, whose truth is 0"
-                        )
-                    cell.number(target.value)
                 own = np.zeros(1) if varies(cell, target.value) else None
                 truth = settings(target, cell, place, own).get("truth", 0.0)
                 if not np.isfinite(truth):

@@ -44,7 +44,7 @@ def find_failures(replications: Replications, cell: Cell, label: str) -> Iterato
             reason = f"the sample has no true value of {parameter}"
             flagged += _count(reason, estimated & ~np.isfinite(draws.truth))
     failed += _by_targets(no_estimate)
-    if _never_varies(fits):
+    if _never_varies(fits) and "compute" not in replications.options(cell, label):
         flagged.append(("the same estimates in every replication", fits.count, 0))
     for kind, counts in (("failed", failed), ("flagged", flagged)):
         for reason, count, first in counts:
@@ -91,6 +91,6 @@ def _count(reason: str, rows: Array) -> list[_Count]:
 
 
 def _never_varies(fits: Fits) -> bool:
-    """Such estimates suggest a fixed seed in a plugin."""
+    """Such estimates suggest a fixed seed in a plugin. A computed number may well be constant."""
     estimates = [fits.columns[f"estimate:{name}"] for name in fits.names("estimate")]
     return fits.count >= 20 and bool(estimates) and all((e == e[0]).all() for e in estimates)

@@ -76,6 +76,11 @@ class Replications:
         """The estimators that were run in `cell`."""
         return list(self.entries[cell].fits) if cell in self.entries else []
 
+    def options(self, cell: Cell, label: str) -> dict[str, Any]:
+        """What the spec says of an estimator, besides its method and formula."""
+        entry = self.study.experiments[cell.experiment].spec.estimators.get(label)
+        return (entry and entry.model_extra) or {}
+
     def fits(self, cell: Cell, label: str) -> Fits:
         key = self.entries[cell].fits[label], self.entries[cell].replications
         if key not in self._held:
@@ -144,7 +149,7 @@ class Replications:
         if all(key.startswith("truth:") for key in fits.columns):
             nothing = np.full(fits.count, np.nan)
             return names[0], {"estimate": nothing, "variance" if target.fitted else "se": nothing}
-        found = [(name, columns_of(fits, name, bool(target.fitted))) for name in names]
+        found = [(name, columns_of(fits, name, target)) for name in names]
         found = [(name, fields) for name, fields in found if fields]
         if len(found) > 1:
             self.remark(

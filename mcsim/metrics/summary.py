@@ -85,7 +85,8 @@ def simulated_rows(
         reference = None
         if label != experiment.reference and any(map(is_paired, metrics)):
             reference = replications.draws(cell, experiment.reference, parameter)
-        if "rejection" in metrics:
+        # A bootstrap's level is checked before the run.
+        if "rejection" in metrics and "bootstrap" not in replications.options(cell, label):
             _remark_on_test(replications, label, draws)
         for metric in metrics:
             if result := measure(metric, draws, reference):

@@ -1,27 +1,24 @@
 """Finding a target's estimates among the columns of stored fits."""
 
-import functools
-import re
 from typing import Any
 
 import numpy as np
 
-from mcsim.language.formula import bare_term
 from mcsim.runner.columns import Fits
+from mcsim.spec.targets import TargetSpec
+from mcsim.study.terms import find_term
 
 _COEFFICIENT = {field: field for field in ("estimate", "se", "variance", "lower", "upper")}
 _EXTRA = {"estimate": "extra", "se": "extra_se"}
 _FITTED = {"estimate": "fitted", "variance": "fitted_variance"}
 
 
-def columns_of(fits: Fits, name: str, fitted: bool = False) -> dict[str, Any]:
+def columns_of(fits: Fits, name: str, target: TargetSpec | None = None) -> dict[str, Any]:
     """The columns that belong to `name`, as the fields of `Draws`; empty if there are none."""
-    for kinds in [_FITTED] if fitted else [_COEFFICIENT, _EXTRA]:
-        names = fits.names(kinds["estimate"])
-        matches = [name] if name in names else [n for n in names if same_term(n, name)]
-        if not matches:
+    for kinds in _kinds(target):
+        if (stored := find_term(name, tuple(fits.names(kinds["estimate"])))) is None:
             continue
-        keys = {field: f"{kind}:{matches[0]}" for field, kind in kinds.items()}
+        keys = {field: f"{kind}:{stored}" for field, kind in kinds.items()}
         if kinds is _COEFFICIENT:
             keys["df"] = "df"
         found = {field: fits.columns[key] for field, key in keys.items() if key in fits.columns}
@@ -33,13 +30,10 @@ def columns_of(fits: Fits, name: str, fitted: bool = False) -> dict[str, Any]:
     return {}
 
 
-def same_term(a: str, b: str) -> bool:
-    return _plain(a) == _plain(b)
-
-
-@functools.cache
-def _plain(term: str) -> tuple[str, ...]:
-    """A term without its spacing, its spelling of powers, lags and levels, or its order."""
-    text = re.sub(r"(lag\(\w+),1\b(?!\.)", r"\1", bare_term(term))
-    text = re.sub(r"(\[(?:T\.)?-?\d+)\.0\]", r"\1]", text)
-    return tuple(sorted(text.split(":")))
+def _kinds(target: TargetSpec | None) -> list[dict[str, str]]:
+    """A marginal effect or a test may have the name of a coefficient."""
+    if target and target.fitted:
+        return [_FITTED]
+    if target and (target.wald or target.margin):
+        return [_EXTRA]
+    return [_COEFFICIENT, _EXTRA]

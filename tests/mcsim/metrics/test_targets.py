@@ -39,6 +39,23 @@ def test_each_estimator_reports_one_of_a_list_of_names():
     assert len(notices) == 1 and "no estimator reports 'slpoe'" in notices[0]
 
 
+def test_a_marginal_effect_is_not_taken_for_the_coefficient_of_its_name():
+    def columns(label, n):
+        return usual(label) | {"extra:x": B / 4}
+
+    (row,) = rows_of(columns, grid={"n": 30}, truth={"x": {"margin": "x"}}, metrics="mean")
+    assert row.value == (B / 4).mean()
+
+
+def test_a_truth_and_a_null_may_follow_the_sample():
+    def columns(label, n):
+        return usual(label) | {"truth:x": B - np.linspace(0, 4, 400)}
+
+    truth = {"x": {"value": "mean(x)", "null": "mean(x)", "df": "inf"}}
+    rows = rows_of(columns, grid={"n": 30}, truth=truth, metrics=["bias", "coverage", "rejection"])
+    assert [row.value for row in rows] == pytest.approx([2, 0.49, 0.51])
+
+
 def test_trimmed_rows_and_what_is_derived_from_them_are_marked():
     truth = {"x": 2, "kept": {"estimate": "x", "value": 2, "trim": 0.1}}
     rows = rows_of(usual, grid={"n": 30}, truth=truth, metrics="sd", derived={"v": "sd() ** 2"})
