@@ -28,6 +28,8 @@ def line_items(line: str, words: Vocabulary) -> list[Item]:
     found: list[Piece] = []
     for piece in pieces(line, words):
         scaling = any(start < piece.end and piece.start < end for start, end in scales)
+        if scaling and not piece.known:
+            piece.meanings = words.meanings(SCALE.sub("", line[piece.start : piece.end]))
         if found and _continues(line, found[-1], piece, scaling):
             if not found[-1].known:
                 found[-1].meanings, found[-1].key = piece.meanings, piece.key

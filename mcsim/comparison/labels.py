@@ -17,9 +17,8 @@ ERRORS = re.compile(r"(mc|montecarlo)?(s[ed]|std|stddev|(st(d|andard)?)?err(ors?
 _LEAD = re.compile(r"(panel|table)\s+[\w.]{1,5}\s*[:.)–—-]?|\([a-h]\)|[A-H][.:)](?=\s)", re.I)
 _BRACKET = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]")
 _WORD = re.compile(r"=|(?:[^\s=,;:\\/|]|(?<=\d)[,/](?=\d))+")
-_FILLERS = set(
-    "a an and at by ci error errors estimates for in obs observations of prob probability rate the when with".split()
-)
+_FILLERS = """a an and at by ci error errors estimates for in obs observations of prob probability
+rate the when with""".split()
 _NO_RESULTS = {"true", "truth", "truevalue", "mcse", "montecarloerror", "montecarlose"}
 _LONGEST_PHRASE = 8
 
