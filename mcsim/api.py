@@ -13,7 +13,7 @@ from mcsim.study.study import open_study
 from mcsim.workflow.replay import Replay, replay_one
 from mcsim.workflow.reuse import labels_to_recompute
 from mcsim.workflow.simulate import default_folder, run_study
-from mcsim.workflow.stored import open_stored
+from mcsim.workflow.stored import notify_misreadings, open_stored
 
 
 def run(
@@ -72,7 +72,10 @@ def replay(
         estimators: The labels to refit; by default all.
     """
     if isinstance(spec, str | Path) and "\n" not in str(spec) and Path(spec).is_dir():
-        study = stored_study(require_manifest(Path(spec)), Path(spec))
+        manifest = require_manifest(Path(spec))
+        study = stored_study(manifest, Path(spec))
+        if manifest.earlier_reading:
+            notify_misreadings(study)
         study.seed = study.seed if seed is None else seed
     else:
         study = open_study(load_spec(spec), seed=seed, full=full)

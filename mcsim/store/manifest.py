@@ -1,5 +1,6 @@
 """The manifest: which spec, seed and versions the stored blocks belong to, and which are whose."""
 
+import contextlib
 import hashlib
 import json
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, Field, ValidationError
 
 from mcsim.errors import InputError
+from mcsim.language.reading import earlier_reading
 from mcsim.spec.load import read_spec
 from mcsim.store.disk import write_atomically
 from mcsim.store.origin import current_origin, has_basic_draws
@@ -48,6 +50,7 @@ class Manifest(BaseModel):
     """`id` names the run's whole plan, and `specs/ID/` keeps the files that it was read from.
 
     Attributes:
+        earlier_reading: The release that wrote format 1 read the spec, and so chose the cells.
         versions: Of what computed the results, once the run has finished.
         plan_notices, run_notices: Those of planning and of simulating, which opening the run
             would not raise again.
@@ -64,6 +67,7 @@ class Manifest(BaseModel):
     versions: dict[str, str]
     spec: str
     files: dict[str, str]
+    earlier_reading: bool = False
     plan_notices: list[str] = []
     run_notices: list[str] = []
     cells: list[Entry]
@@ -129,6 +133,7 @@ def read_manifest(out: Path) -> Manifest | None:
                 f"up to version {FORMAT}. Install a newer mcsim, or choose another --out",
                 path,
             )
+        content.setdefault("earlier_reading", content["format_version"] == 1)
         return Manifest.model_validate(content)
     except (ValueError, KeyError, TypeError, OSError, ValidationError):
         cause = "the manifest is damaged; `mcsim run` with the same spec writes it again"
@@ -157,9 +162,10 @@ def stored_study(manifest: Manifest, out: Path) -> Study:
             cause = "this copy is damaged; `mcsim run` with the same spec writes it again"
             raise InputError(cause, folder / name)
     spec = read_spec(manifest.spec, folder / "spec.yaml", stored_as=manifest.name)
-    return open_study(
-        spec, seed=manifest.seed, full=manifest.full, replications=manifest.replications
-    )
+    with earlier_reading() if manifest.earlier_reading else contextlib.nullcontext():
+        return open_study(
+            spec, seed=manifest.seed, full=manifest.full, replications=manifest.replications
+        )
 
 
 def copy_checksum(path: Path) -> str:

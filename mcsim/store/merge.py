@@ -79,7 +79,8 @@ def merge_shards(folders: Sequence[Path], out: Path) -> None:
                 _log.warning("%s held other results for this study. The shards' replace them.", out)
             origins = (target.origins(key, count) for key, count in merged.counts.items())
             merged.versions = versions_of(set().union(*origins)) or merged.versions
-            save_manifest(merged, out, study.files)
+            copies = merged.spec_folder(folders[0])
+            save_manifest(merged, out, {Path(name): copies / name for name in merged.files})
             archive_earlier_specs(out, merged)
     except Unreadable as error:
         raise RunError(f"{error} changed during the merge; is its shard still running?") from None

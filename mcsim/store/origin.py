@@ -19,7 +19,7 @@ from mcsim.study.jobs import Job
 
 _LIBRARIES = ("mcsim", "numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
 _BASIC = {"normal", "lognormal", "multivariate_normal", "uniform", "exponential"}
-_BASIC |= {"bernoulli", "choice"}
+_BASIC |= {"bernoulli", "choice", "truncated_normal", "weibull", "pareto"}
 _TRIAL_DRAWS = 20_000
 
 
@@ -49,7 +49,7 @@ def has_basic_draws(job: Job) -> bool:
     """Whether all that is random in `job` is known to come from the basic distributions."""
     if job.design.user_code or any(model.draws for model in job.models.values()):
         return False
-    calls = {name for step in job.design.steps for name in step.expression.calls}
+    calls = {name for step in job.design.steps for name in step.expression.built_in}
     return calls & DISTRIBUTIONS.keys() <= _BASIC
 
 

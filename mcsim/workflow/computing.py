@@ -48,11 +48,12 @@ class Computation:
     def shares(self) -> dict[Job, Span]:
         return shares(self.study, self.jobs, self.shard)
 
-    def rehearse(self, recompute: list[str]) -> None:
+    def rehearse(self, recompute: list[str], earlier: Manifest | None) -> None:
         """Settle what is to be computed, and try it. Nothing is written."""
         if self.reuse:
             self.reuse.recompute(self.shares, recompute)
-            self.reuse.check_format_1(self.jobs)
+            same = bool(earlier and earlier.earlier_reading and earlier.spec == self.manifest.spec)
+            self.reuse.check_format_1(self.study, self.jobs, same)
             self.reuse.keep_draws_apart(self.shares)
         if not (work := self._missing()) or self.pool is None:
             if not self.quiet:

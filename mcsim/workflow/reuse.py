@@ -20,6 +20,8 @@ from mcsim.store.block import Span, agree, gaps, tile
 from mcsim.store.blocks import Blocks
 from mcsim.store.origin import current_origin, draw_alike, has_basic_draws
 from mcsim.study.jobs import Job
+from mcsim.study.misread import misreadings
+from mcsim.study.study import Study
 
 _MOST_CHECKED = 4  # failed replications under one key, and as many sound ones
 # Faults of the surroundings, which format 1 has among the failed fits.
@@ -62,10 +64,13 @@ class Reuse:
                 if not done:
                     self._discard(key)
 
-    def check_format_1(self, jobs: Iterable[Job]) -> None:
+    def check_format_1(self, study: Study, jobs: Iterable[Job], same_spec: bool) -> None:
         """Try a few of format 1's replications again. If one differs, discard its estimator's.
 
         The release that wrote format 1 got some results wrong in ways that no key shows.
+
+        Args:
+            same_spec: That release ran this very spec in the folder.
         """
         doubtful = [
             (job, label)
@@ -74,6 +79,9 @@ class Reuse:
             if self.blocks.spans(key) and (past := self.blocks.history(key)) and not past.trusted
         ]
         wrong: set[tuple[str, str]] = set()
+        for text in misreadings(study) if doubtful or same_spec else ():
+            _log.warning("%s", text)
+            wrong = {(job.cell.experiment, label) for job, label in doubtful}
         for job, label in counted("checking results of an earlier release", doubtful):
             if (job.cell.experiment, label) not in wrong and not self._reproduces(job, label):
                 wrong.add((job.cell.experiment, label))

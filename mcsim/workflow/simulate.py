@@ -55,7 +55,7 @@ def run_study(
             manifest = describe_run(study, jobs)
         manifest.plan_notices, planned = heard[opened:], len(heard)
         run = Computation(study, jobs, manifest, blocks, shard, pool, quiet)
-        run.rehearse(list(recompute))
+        run.rehearse(list(recompute), earlier)
         _repeat_notices(run, earlier)
         with writing(out, blocks):
             blocks.flush()  # what was discarded is void before anything takes its place
@@ -95,7 +95,7 @@ def _repeat_notices(run: Computation, earlier: Manifest | None) -> None:
         covered = earlier.counts
         for text in earlier.run_notices:
             notify(text)
-    if earlier.format_version == 1:  # which kept no notices
+    if earlier.earlier_reading:  # format 1 kept no notices
         covered = ()
     for job in run.jobs:
         if any(key not in covered and run.blocks.spans(key) for key in job.keys.values()):

@@ -11,6 +11,7 @@ from mcsim.status import doing
 from mcsim.store.blocks import Blocks
 from mcsim.store.lock import locked
 from mcsim.store.manifest import FOLDER, Manifest, require_manifest, stored_study
+from mcsim.study.misread import misreadings
 from mcsim.study.study import Study
 
 
@@ -21,7 +22,6 @@ def open_stored(out: Path) -> Findings:
         raise InputError("this folder holds only some shards; `mcsim merge` joins them", out)
     with collecting():
         study = stored_study(manifest, out)
-        _keep_known_cells(study, manifest)
         return find_stored(study, manifest, Blocks(out / FOLDER, study.spec.keys.time_limit))
 
 
@@ -38,6 +38,9 @@ def find_stored(study: Study, manifest: Manifest, blocks: Blocks) -> Findings:
     with collecting() as heard:
         for text in (*manifest.plan_notices, *manifest.run_notices):
             notify(text)
+        histories = filter(None, map(blocks.history, manifest.counts))
+        if manifest.earlier_reading or not all(history.trusted for history in histories):
+            notify_misreadings(study)
         with doing("computing the metrics"):
             findings = find_out(study, manifest, blocks.read)
     return replace(findings, notices=heard)
@@ -48,18 +51,6 @@ def publish(findings: Findings, out: Path, documents: bool = True) -> None:
         write_report(findings, out, documents=documents)
 
 
-def _keep_known_cells(study: Study, manifest: Manifest) -> None:
-    """An earlier release may have read the spec's grid, or its `only`, otherwise."""
-    planned = {
-        (name, coordinates)
-        for name, experiment in study.experiments.items()
-        if experiment.spec.estimators
-        for coordinates in experiment.by_coordinates
-    }
-    stored = {(e.experiment, tuple(e.coordinates.values())): e for e in manifest.cells}
-    if planned != stored.keys():
-        notify(
-            f"The spec has {len(planned):,} cells as it is read today, and results are stored for "
-            f"{len(planned & stored.keys()):,} of them. `mcsim run` brings the folder up to date."
-        )
-        manifest.cells = [entry for cell, entry in stored.items() if cell in planned]
+def notify_misreadings(study: Study) -> None:
+    for text in misreadings(study):
+        notify(text)

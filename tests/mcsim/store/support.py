@@ -56,7 +56,7 @@ def as_format_1(out, alter=lambda table: table, **versions):
     for path in root.rglob("manifest.json"):
         manifest = json.loads(path.read_text())
         manifest["versions"] |= versions
-        del manifest["plan_notices"], manifest["run_notices"]
+        del manifest["plan_notices"], manifest["run_notices"], manifest["earlier_reading"]
         for cell in manifest["cells"]:
             del cell["basic_draws"]
         path.write_text(json.dumps(manifest | {"format_version": 1}))

@@ -3,12 +3,14 @@
 import json
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import mcsim
+from mcsim.runner.schedule import Work
 from mcsim.spec.load import load_spec
 from mcsim.store.blocks import Blocks
 from mcsim.store.merge import merge_shards
@@ -16,15 +18,7 @@ from mcsim.store.upkeep import writing
 from mcsim.study.study import open_study
 from mcsim.workflow.simulate import run_study
 from tests.mcsim.store.support import as_format_1, files, snapshots, stored
-from tests.mcsim.support import run, write_spec
-
-COUNTED = """
-@mcsim.estimator
-def own(y, X):
-    with open(LOG, "a") as log:
-        log.write(".")
-    return {"x": (y.mean(), y.std())}
-"""
+from tests.mcsim.support import run, spec, write_spec
 
 
 def frozen(version, tmp_path):
@@ -82,29 +76,14 @@ def test_a_frozen_run_extends_and_keeps_its_plugins_results(tmp_path, caplog):
     assert ("a7c3d75fb43624d70a2c2294", 25) in stored(folder)  # the plugin's key in the first cell
 
 
-@pytest.fixture
-def counted(tmp_path):
-    """A spec whose plugin counts its calls, and a function that takes and resets the count."""
-    (log := tmp_path / "calls").touch()
-    plugin = COUNTED.replace("LOG", repr(str(log)))
-    estimators = {"own": {"formula": "y ~ x"}}
-    path = write_spec(tmp_path, plugin, estimators=estimators, grid={"n": [30]}, figures=[])
-
-    def calls():
-        count = len(log.read_text())
-        log.write_text("")
-        return count
-
-    return path, calls
-
-
-def test_format_1_is_checked_once_and_then_extended(tmp_path, counted):
-    path, calls = counted
-    run(path, out := tmp_path / "out")
-    as_format_1(out)
-    for replications, expected in [(50, 40 + 1 + 10), (60, 10)]:
-        run(path, out, replications=replications)
-        assert calls() == expected
+def test_format_1_is_checked_once_and_then_extended(tmp_path):
+    run(source := spec(grid={"n": [30]}), tmp_path)
+    as_format_1(tmp_path)
+    for replications, expected in [(50, 1 + 10), (60, 10)]:
+        with mock.patch.object(Work, "task", autospec=True, side_effect=Work.task) as made:
+            run(source, tmp_path, replications=replications)
+        works = {call.args[0] for call in made.call_args_list}
+        assert sum(work.stop - work.start for work in works) == expected
 
 
 def swap_errors(table):
@@ -118,12 +97,12 @@ def fail_one(table):
 
 
 @pytest.mark.parametrize("alter", [swap_errors, fail_one])
-def test_wrong_results_of_format_1_are_not_reused(tmp_path, counted, caplog, alter):
-    right = run(counted[0], out := tmp_path / "out").estimates
+def test_wrong_results_of_format_1_are_not_reused(tmp_path, caplog, alter):
+    right = run(spec(), out := tmp_path / "out").estimates
     as_format_1(out, alter)
     assert not mcsim.load(out).estimates.equals(right)
-    assert run(counted[0], out).estimates.equals(right)
-    assert "stored other results for 'own'" in caplog.text
+    assert run(spec(), out).estimates.equals(right)
+    assert "stored other results for 'ols'" in caplog.text
 
 
 def test_shards_of_format_1_merge_and_are_left_as_they_are(cli, tmp_path):
@@ -154,9 +133,32 @@ def test_a_spec_is_reported_from_the_results_of_an_earlier_releases_estimators(t
         reported("cov: hc1", "cov: hc3")
 
 
-def test_a_run_opens_though_its_spec_has_other_cells_than_it_had(tmp_path):
-    path = frozen(1, tmp_path) / "replications/manifest.json"
-    path.write_text(path.read_text().replace("n: [8, 50]", "n: [50, 70]"))
-    path.write_text(path.read_text().replace("published: {", "x-published: {"))
-    results = mcsim.load(tmp_path / "run")
-    assert set(results.summary.n) == {50} and "stored for 1 of them" in results.notices[0]
+def respell(out, old, new):
+    """Make it look as if the run's spec had `new`, which the earlier release read as `old`."""
+    for path in (*out.rglob("manifest.json"), out.parent / "study.yaml"):
+        path.write_text(path.read_text().replace(old, new))
+
+
+def test_results_of_a_misread_number_open_with_a_notice_and_are_not_reused(tmp_path, caplog):
+    design = {"size": "n", "variables": {"x": "normal(0, 1)", "y": "0.5 * x + normal(0, 1)"}}
+    path = write_spec(tmp_path, design=design, metrics=["mean"])
+    wrong = run(path, out := tmp_path / "out").summary
+    as_format_1(out)
+    respell(out, "0.5 * x", ".05 * x")
+    opened = mcsim.load(out)
+    assert opened.summary.equals(wrong) and "read 0.05 * x + normal" in opened.notices[0]
+    caplog.clear()
+    results = run(path, out)
+    assert (results.summary.value < 0.15).all() and "read 0.05 * x" in caplog.text
+    assert results.notices == mcsim.load(out).notices == []
+
+
+def test_a_run_opens_with_the_cells_that_it_had_also_after_its_conversion(tmp_path):
+    path = write_spec(tmp_path, grid={"n": [30], "a": [0.1, 0.2]}, only="a + 0.2 > 0")
+    before = run(path, out := tmp_path / "out").summary
+    as_format_1(out)
+    respell(out, "a + 0.2 > 0", "a + 0.2 > 0.3")  # true of 0.1 too, but for rounding
+    with writing(out, Blocks(out / "replications", None)):
+        pass
+    opened = mcsim.load(out)
+    assert opened.summary.equals(before) and "rounding" in opened.notices[0]

@@ -2,35 +2,38 @@
 
 import contextlib
 from pathlib import Path
+from types import SimpleNamespace
 from unittest import mock
 
+import numpy as np
 import pytest
 
 import mcsim
+from mcsim.runner.columns import Fits
+from mcsim.store.blocks import Blocks
 from mcsim.store.merge import merge_shards
 from mcsim.store.origin import current_origin
 from tests.mcsim.store.support import snapshots, stored
 from tests.mcsim.support import run, spec, write_spec
 
-# No fingerprint can see what a function reads from a file while it runs.
-UNSEEN = """
-@mcsim.estimator
-def own(y, X):
-    with open(FOLDER + "/level") as file:
-        return {"x": float(file.read())}
-"""
-ESTIMATORS = {"own": {"formula": "y ~ x"}, "other": {"method": "own", "formula": "y ~ 1"}}
+ESTIMATORS = {"own": {"method": "ols", "formula": "y ~ x"}}
+ESTIMATORS["other"] = ESTIMATORS["own"] | {"cov": "hc1"}
 COUNTS = {"size": "n", "variables": {"x": "binomial(90, 0.4)", "y": "2 * x + normal(0, 1)"}}
 
 
 @pytest.fixture
-def level(tmp_path):
-    """Writes study.yaml, and gives the file that holds the number which its estimators return."""
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    plugin = UNSEEN.replace("FOLDER", repr(str(elsewhere)))
-    write_spec(tmp_path, plugin, estimators=ESTIMATORS, grid={"n": [9]}, replications=6, figures=[])
-    (elsewhere / "level").write_text("1")
-    return elsewhere / "level"
+def level(tmp_path, monkeypatch):
+    """Writes study.yaml. Every estimate is stored as `level.value`, which no key can see."""
+    write_spec(tmp_path, estimators=ESTIMATORS, grid={"n": [9]}, replications=6, figures=[])
+    level, write = SimpleNamespace(value=1.0), Blocks.write
+
+    def write_level(blocks, key, start, fits):
+        write(
+            blocks, key, start, Fits(fits.count, {"estimate:x": np.full(fits.count, level.value)})
+        )
+
+    monkeypatch.setattr(Blocks, "write", write_level)
+    return level
 
 
 def levels(results):
@@ -60,7 +63,7 @@ def numpy_at(version):
 
 def test_recompute_replaces_the_results_of_the_estimators_named(tmp_path, level):
     run(path := tmp_path / "study.yaml", out := tmp_path / "out", replications=9)
-    level.write_text("2")
+    level.value = 2.0
     assert levels(run(path, out, recompute="own")) == {"own": {2}, "other": {1}}
     assert levels(run(path, out, replications=9)) == {"own": {2}, "other": {1}}
     with pytest.raises(mcsim.InputError, match=r"no estimator 'onw'.*own"):
@@ -69,7 +72,7 @@ def test_recompute_replaces_the_results_of_the_estimators_named(tmp_path, level)
 
 def test_a_recomputation_that_is_killed_never_mixes_old_and_new(tmp_path, level):
     run(path := tmp_path / "study.yaml", out := tmp_path / "out")
-    level.write_text("2")
+    level.value = 2.0
     with snapshots(out, tmp_path / "copies") as copies:
         run(path, out, recompute=True)
     assert levels(run(path, copies[0])) == {"own": {1}, "other": {1}}
@@ -80,14 +83,16 @@ def test_a_recomputation_that_is_killed_never_mixes_old_and_new(tmp_path, level)
 
 
 def test_a_merge_takes_recomputed_shards_and_refuses_a_mixture(cli, level):
-    shard(cli, 1), shard(cli, 2), merged()
-    level.write_text("2")
+    shard(cli, 1)
+    shard(cli, 2)
+    merged()
+    level.value = 2.0
     shard(cli, 1, "--recompute")
     with pytest.raises(mcsim.InputError, match="recomputed in shard 1/2 in 1 after shard 2/2"):
         merged()
     shard(cli, 2, "--recompute", "own", "--recompute", "other")
     assert levels(merged()) == levels(merged()) == {"own": {2}, "other": {2}}
-    level.write_text("3")
+    level.value = 3.0
     run("study.yaml", "whole", recompute=True)
     with pytest.raises(mcsim.InputError, match="recomputed after the shards were run"):
         merged()
@@ -95,8 +100,9 @@ def test_a_merge_takes_recomputed_shards_and_refuses_a_mixture(cli, level):
 
 
 def test_shards_in_one_folder_do_not_undo_each_others_recomputing(cli, level):
-    shard(cli, 1, out="both"), shard(cli, 2, out="both")
-    level.write_text("2")
+    shard(cli, 1, out="both")
+    shard(cli, 2, out="both")
+    level.value = 2.0
     shard(cli, 1, "--recompute", out="both")
     with pytest.raises(mcsim.InputError, match="only some shards"):
         mcsim.load("both")
@@ -144,5 +150,6 @@ def test_shards_of_unlike_numpys_are_not_merged(cli, tmp_path):
     with pytest.raises(mcsim.InputError, match=r"shard 2/2 in 2 has NumPy 2\.2\.0"):
         merged()
     with numpy_at("2.2.0"):
-        shard(cli, 1, "--recompute"), shard(cli, 2, "--recompute")
+        shard(cli, 1, "--recompute")
+        shard(cli, 2, "--recompute")
     assert merged()._findings.manifest.versions["numpy"] == "2.2.0"

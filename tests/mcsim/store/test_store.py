@@ -107,3 +107,12 @@ def test_a_grid_key_named_like_a_column_of_the_estimates_survives(tmp_path, key)
     assert list(found.columns) == [f"grid_{key}", *own]
     assert list(found[f"grid_{key}"]) == [1] * 6 + [2] * 6
     np.testing.assert_allclose(found.se, found[f"grid_{key}"] / 10, rtol=0.35)
+
+
+def test_notices_of_the_simulation_come_back_with_its_results(tmp_path):
+    design = {"size": "n", "variables": {"x": "normal(0, 1)", "w": "log(x)", "y": "normal(x, 1)"}}
+    (notice,) = run(spec(design=design), tmp_path).notices
+    assert "'w'" in notice and mcsim.load(tmp_path).notices == [notice]
+    assert run(spec(design=design, title="Another"), tmp_path).notices == [notice]
+    assert run(spec(design=design, grid={"n": [30]}), tmp_path).notices == [notice]
+    assert run(spec(), tmp_path).notices == []
