@@ -9,7 +9,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from estimators import Column, Fit, FitFailure, Matrix, estimator
+    from estimators import Column, Fit, FitFailure, Groups, Matrix, estimator
     from mcsim.api import load, replay, run
     from mcsim.errors import InputError, McsimError, RunError
     from mcsim.external import summarize
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "estimators.core.errors": ("FitFailure",),
     "estimators.core.fit": ("Fit",),
-    "estimators.core.registry": ("Column", "Matrix", "estimator"),
+    "estimators.core.registry": ("Column", "Groups", "Matrix", "estimator"),
     "mcsim.api": ("load", "replay", "run"),
     "mcsim.external": ("summarize",),
     "mcsim.fitting": ("fit",),
@@ -30,8 +30,9 @@ _HOMES = {
 }
 
 __all__ = [
-    "Column", "Fit", "FitFailure", "InputError", "Matrix", "McsimError", "Results", "RunError",
-    "design", "estimator", "fit", "function", "load", "metric", "replay", "run", "summarize",
+    "Column", "Fit", "FitFailure", "Groups", "InputError", "Matrix", "McsimError", "Results",
+    "RunError", "design", "estimator", "fit", "function", "load", "metric", "replay", "run",
+    "summarize",
 ]  # fmt: skip
 
 

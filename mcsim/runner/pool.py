@@ -6,6 +6,7 @@ import math
 import queue
 import threading
 from collections.abc import Callable, Generator
+from dataclasses import replace
 from typing import Any
 
 from mcsim.errors import InputError
@@ -95,7 +96,7 @@ class _Crew:
 
     def _hire(self, sample: Task, hired: int) -> None:
         for _ in range(hired):
-            self._start(self._work, sample)
+            self._start(self._work, sample, False)
         pause = _SECONDS_TO_JUDGE
         while not self.ended.wait(pause) and self.schedule.queue:
             seconds, pause = self.schedule.seconds_left() * self.schedule.workers, _POLL
@@ -104,13 +105,18 @@ class _Crew:
                 continue
             if self.pool.workers <= max(1, hired):
                 return
+            quick = seconds < _SECONDS_TO_JUDGE * self.left and not is_isolated(sample)
             while hired < min(wanted, self.pool.workers):
-                self._start(self._work, sample)
+                self._start(self._work, sample, quick)
                 self.schedule.workers = hired = hired + 1
 
-    def _work(self, sample: Task) -> None:
+    def _work(self, sample: Task, warm_up: bool) -> None:
+        """A replication as a `warm_up` loads kernels and libraries, lest a block wait for them."""
         with sandbox.Sandbox(self.ended) as worker:
-            worker.prepare(sample)
+            if warm_up:
+                worker.run(replace(sample, stop=sample.start + 1))
+            else:
+                worker.prepare(sample)
             self.ready.set()
             for number, block in self.schedule.blocks():
                 fits, seconds = worker.run(self.task_of(block))
