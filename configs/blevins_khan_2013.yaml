@@ -3,11 +3,8 @@ title: "Blevins and Khan (2013): local NLLS for semi-parametric binary choice"
 source: >-
   Blevins, J. R. and S. Khan (2013). Local NLLS estimation of semi-parametric binary choice
   models. The Econometrics Journal 16, 135–160.
-description: >-
-  Section 4 of the paper: four local NLLS estimators and three of smoothed maximum score, in a
-  binary choice model whose error has median zero, with the coefficient of x₂ fixed at 1.
 seed: 2013
-replications: 250
+replications: 1010       # a quarter of the paper's, with a margin for fits that fail
 full_replications: 4001
 
 design:
@@ -38,13 +35,13 @@ estimators:
   nllsf: &nllsf {<<: *search, method: nllsf, beta_f: 1, bandwidth: plugin, undersmooth: 1}
   sms_1: &sms_1 {<<: *search, method: sms, bandwidth: plugin, undersmooth: 1}
   sms_2: &sms_2 {<<: *search, method: sms, bandwidth: silverman}
-  sms_3: {<<: *search, method: sms, bandwidth: cv}
+  sms_3: &sms_3 {<<: *search, method: sms, bandwidth: cv}
 
 experiments:
   main:
     title: The paper's six designs
     grid:
-      errors:
+      errors: &errors
         - &normal {name: normal, u: "normal(0, 1)"}
         - {name: chi_square, u: "chi_square(1) - chi_square_quantile(0.5, 1)"}
         - &cauchy {name: cauchy, u: "cauchy(0, 1)"}
@@ -58,13 +55,12 @@ experiments:
     title: Chi-square errors centred at 0.4705
     description: >-
       Tables 3 and 4 again, with the Wilson–Hilferty approximation (7/9)³ in place of the exact
-      median, 0.4549. This reading came from the gap that it explains, so it is not counted.
+      median, 0.4549.
     ours: true
     grid:
       errors: [{name: chi_square, u: chi_square(1) - 0.4705}]
       heteroscedastic: [false, true]
       n: [100, 200, 400]
-    replications: 100
     full_replications: 2000
 
   flatter_f:
@@ -83,23 +79,211 @@ experiments:
     estimators:
       nlls: {<<: *nlls, bandwidth: h}
 
+  simplex:
+    title: Smoothed maximum score by Nelder–Mead
+    description: The samples of Tables 1–6 at n = 100, searched in both ways from the same starts.
+    ours: true
+    grid: {errors: *errors, heteroscedastic: [false, true], n: [100]}
+    replications: 300
+    full_replications: 2000
+    estimators:
+      sms_1: *sms_1
+      simplex_1: {<<: *sms_1, optimizer: nelder-mead}
+      sms_2: *sms_2
+      simplex_2: &simplex_2 {<<: *sms_2, optimizer: nelder-mead}
+      sms_3: *sms_3
+      simplex_3: {<<: *sms_3, optimizer: nelder-mead}
+    truth:
+      beta: {estimate: x1, value: -1, metrics: [median_bias, rmse, mad]}
+      on_bound: {metrics: [mean]}
+
   bounds:
-    title: SMS-1 under other bounds
+    title: Smoothed maximum score under other bounds
     ours: true
     grid: {errors: [*normal], heteroscedastic: [false], n: [100]}
     estimators:
-      bound_10: {<<: *sms_1, bound: 10}
-      bound_100: *sms_1
-      bound_1000: {<<: *sms_1, bound: 1000}
+      sms_1_within_10: {<<: *sms_1, bound: 10}
+      sms_1: *sms_1
+      sms_1_within_1000: {<<: *sms_1, bound: 1000}
+      sms_3_within_10: {<<: *sms_3, bound: 10}
+      sms_3: *sms_3
+      sms_3_within_1000: {<<: *sms_3, bound: 1000}
 
   starts:
-    title: SMS-2 under other searches
+    title: SMS-2 without the random starts
     ours: true
     grid: {errors: [*cauchy], heteroscedastic: [false, true], n: [100]}
+    full_replications: 2000
     estimators:
-      sms_2: *sms_2
-      simplex: {<<: *sms_2, optimizer: nelder-mead}
-      five_starts: {<<: *sms_2, optimizer: nelder-mead, starts: 0}
+      simplex_2: *simplex_2
+      five_starts: {<<: *simplex_2, starts: 0}
+
+published:
+  - file: published/blevins_khan_2013.csv
+    experiment: main
+    notes:
+      - where: errors == "chi_square" and parameter == "alpha" and metric != "mad"
+        text: The paper seems to centre its chi-square errors slightly off their median.
+      - where: estimator == "nllsf" and metric in ["bias", "median_bias"]
+        text: NLLSF's bias is higher here; a flatter F comes nearer.
+      - where: estimator == "nlls" and heteroscedastic
+        text: NLLS's bias depends on details of the cross-validation that the paper omits.
+      - where: estimator in ["sms_1", "sms_2", "sms_3"] and n < 400 and metric in ["bias", "rmse"]
+        text: A few runaway fits, ours or the paper's, can decide this value.
+      - where: errors == "cauchy" and estimator not in ["nlls", "nllsf"]
+        text: The loss has many minima, and the paper omits its random starts.
+  - file: published/blevins_khan_2013.csv
+    name: approximate_median
+    experiment: approximate_median
+    where: errors == "chi_square"
+    replications: 4001
+
+description: >-
+  A binary choice model can be estimated knowing only that its error has median zero, but smoothed
+  maximum score (SMS) is hard to compute. The paper proposes probit-like non-linear least squares
+  (NLLS) at a shrinking bandwidth, with two bias corrections. It claims that they do as well as SMS
+  in small samples, and often better.
+
+conclusion:
+  - >-
+    The conclusions stand: NLLS and its corrected form NLLSF are more precise than SMS in most
+    designs. The printed spreads (MAD) are typically within {{ typical_gap(metric == "mad"):.0% }} of
+    ours. SMS's RMSE in small samples cannot be checked, since a few runaway fits decide it.
+  - >-
+    {{ printed(verdict == "differs") }} of the {{ printed() }} printed values differ from ours, and
+    {{ printed(verdict == "differs" and metric in ["bias", "median_bias"]) }} of those are biases. They
+    are small beside the estimators' spread, and trace mostly to details that the paper omits. At
+    n = 100 our RMSE of SMS is up to
+    {{ 1 + largest_gap(metric == "rmse" and n == 100 and value > published):.0f }} times the printed one.
+    Searching by Nelder–Mead, as the authors did, does not remove that gap.
+
+caveats:
+  - >-
+    The paper only names its bandwidth rules. We chose our readings partly by their fit to its
+    tables, so agreement is partly by selection.
+  - The bound of 100 on each coefficient is ours, and it drives SMS's RMSE in small samples.
+
+aims:
+  - >-
+    To repeat the simulation of Section 4, which compares four local NLLS estimators with three of
+    smoothed maximum score in six designs (Tables 1–6), and to test what the text says of it. Further
+    experiments of ours look for the cause of each systematic gap. The paper simulates neither its
+    weighted estimator nor any inference, and nor do we.
+
+definitions:
+  u: The error before scaling. Its median is zero.
+  heteroscedastic: Whether the error's scale depends on the regressors.
+  h: A fixed bandwidth.
+
+estimands:
+  alpha: The intercept, with the coefficient of x₂ fixed at 1.
+  beta: The coefficient of x₁.
+  bandwidth: The bandwidth that an estimator's rule chose.
+  on_bound: 1 for a fit that ran off to the bound on a coefficient, and otherwise 0.
+
+materials:
+  - {item: The article with Tables 1–6, available: true, note: Our scanned text lacks one formula.}
+  - {item: The image of Figure 1, available: false, note: Its values of βF are not in the text.}
+  - {item: The authors' Fortran code and seeds, available: false}
+  - {item: Horowitz (1992), available: false, note: The source of the plug-in bandwidth.}
+
+decisions:
+  - point: The bandwidth rules are only named.
+    decision: We chose among up to 19 readings an estimator, partly by their fit to the tables.
+    reason: Nothing else could tell them apart. It makes agreement weaker evidence.
+  - point: How the starts are scaled and drawn.
+    decision: >-
+      OLS and LAD of y − ½ and probit, each divided by the size of x₂'s coefficient and cut at ±10;
+      their mean; zero; and seven draws from U(−2, 2).
+    reason: The paper lists the twelve starts without these details.
+  - point: The search, and whether it is bounded.
+    decision: >-
+      Newton's method within ±100, ending with a look each way along the best minimum's valley. A fit
+      on the bound stays in the tables.
+    reason: >-
+      It is several times faster than the paper's Nelder–Mead, which we also run for SMS at n = 100.
+      The loss can fall for ever, so some bound is needed.
+  - point: The cross-validation of NLLS and SMS-3.
+    decision: >-
+      Sixteen log-spaced bandwidths from 0.05 to 5, each searched from the twelve starts. A deleted
+      sample is refitted by Newton's method from the full sample's good minima.
+    reason: Chosen partly by fit. Nearly half of SMS-3's choices are the floor, so the floor matters.
+  - point: The constants κ of JKNLLS-1.
+    decision: The printed 0.56334 and 1.0180.
+    reason: The paper used them, though its objective is least at 0.570658 and 1.005070.
+  - point: The objective of JKNLLS-2.
+    decision: The rule of thumb v multiplies the variance, which scales κ by the fifth root of v.
+    reason: Our copy has lost the formula, and this fits the words around it.
+  - point: The function F of NLLSF runs only from 0.159 to 0.841.
+    decision: We keep it as printed, with βF = 1.
+    reason: Section 4 says so.
+  - point: The plug-in bandwidth of NLLSF and SMS-1.
+    decision: Updated twice, each on its own loss, within 0.001 and 1,000.
+    reason: Footnote 9 gives the updates. Our form of the rule is checked against the tables only.
+  - point: Silverman's rule for SMS-2 takes the standard deviation of y, not of the index.
+    decision: We follow that.
+    reason: Section 4 says so.
+  - point: What MAD is measured from.
+    decision: The median estimate.
+    reason: The printed MAD is often below the printed median bias, which rules out the truth.
+  - point: The median of the chi-square errors.
+    decision: The exact one, 0.4549.
+    reason: The paper says the median. A value inferred from the gap stays outside the count.
+  - point: The paper has 4,001 replications.
+    decision: We use {{ replications(experiment="main"):,.0f }} for its tables.
+    reason: A quarter of the paper's is the least at which we count a value as confirmed.
+
+findings:
+  - title: Nelder–Mead does not explain SMS's larger RMSE
+    text: >-
+      At n = 100 the lowest loss sometimes lies far away, and both searches find it. Over the six
+      designs SMS-3 ends on the bound in
+      {{ average(mean(sms_3, on_bound), experiment="simplex"):.1% }} of samples by Newton's method and in
+      {{ average(mean(simplex_3, on_bound), experiment="simplex"):.1% }} by Nelder–Mead. Its RMSE for β
+      averages {{ average(rmse(sms_3, beta), experiment="simplex"):.1f }} and
+      {{ average(rmse(simplex_3, beta), experiment="simplex"):.1f }}, where Tables 1–6 average 2.0. The
+      bound matters far more. In Table 1's design the RMSE is
+      {{ rmse(sms_3_within_10, beta, experiment="bounds"):.1f }},
+      {{ rmse(sms_3, beta, experiment="bounds"):.1f }} or
+      {{ rmse(sms_3_within_1000, beta, experiment="bounds"):.1f }} under a bound of 10, 100 or 1,000,
+      against the printed
+      {{ printed_value(errors == "normal" and not heteroscedastic and n == 100 and estimator == "sms_3" and parameter == "beta" and metric == "rmse"):.1f }},
+      while the MAD hardly moves. The paper has runaway fits too: Table 1 prints an RMSE of 1.807
+      beside a MAD of 0.263 for SMS-1 at n = 200. It gives neither a bound nor a rule for stopping,
+      so its RMSEs of SMS cannot be reproduced.
+  - title: Cross-validated NLLS keeps its bias as the sample grows
+    text: >-
+      Cross-validation seeks the best fit to the probabilities, so its bandwidth does not shrink as
+      the theory requires. With heteroscedastic normal errors the median bandwidth is
+      {{ median(nlls, bandwidth, errors="normal", heteroscedastic=true, n=100):.2f }} at n = 100 and
+      {{ median(nlls, bandwidth, errors="normal", heteroscedastic=true, n=400):.2f }} at 400, and β's bias is
+      {{ bias(nlls, beta, errors="normal", heteroscedastic=true, n=100):.2f }} and
+      {{ bias(nlls, beta, errors="normal", heteroscedastic=true, n=400):.2f }}. The printed tables show
+      the same. In Table 6 our bias is higher than theirs. At n = 400 it is
+      {{ bias(nlls, beta, experiment="fixed_bandwidth", h=1):.2f }} at a fixed bandwidth of 1, near where
+      cross-validation lands, but {{ bias(nlls, beta, experiment="fixed_bandwidth", h=0.6):.2f }} at 0.6 and
+      {{ bias(nlls, beta, experiment="fixed_bandwidth", h=2):.2f }} at 2. So the paper's choices may have
+      been more scattered than ours.
+  - title: The chi-square errors seem centred at 0.4705, not at their median
+    text: >-
+      That is the Wilson–Hilferty approximation to the median. With the exact one,
+      {{ printed(verdict == "differs" and errors == "chi_square" and parameter == "alpha") }} of the
+      {{ printed(errors == "chi_square" and parameter == "alpha") }} values for α in Tables 3 and 4
+      differ. With 0.4705, {{ printed(verdict == "differs" and parameter == "alpha", name="approximate_median") }}
+      do, in {{ replications(experiment="approximate_median"):,.0f }} replications. We inferred the value
+      from the gap that it explains, so it changes no count.
+  - title: Two smaller gaps stay open
+    text: >-
+      NLLSF's bias is higher here. For β with normal errors and n = 200 it is
+      {{ bias(nllsf, beta, experiment="flatter_f", heteroscedastic=false):.3f }}, against the printed
+      {{ printed_value(errors == "normal" and not heteroscedastic and n == 200 and estimator == "nllsf" and parameter == "beta" and metric == "bias"):.3f }}.
+      A narrower bandwidth gives {{ bias(narrower, beta, experiment="flatter_f", heteroscedastic=false):.3f }}
+      and a flatter F gives {{ bias(flatter, beta, experiment="flatter_f", heteroscedastic=false):.3f }}.
+      With Cauchy errors, SMS and the jackknife are more spread out here, and the random starts
+      matter. In Table 5 at n = 100, SMS-2's MAD for β is
+      {{ mad(simplex_2, beta, experiment="starts", heteroscedastic=false):.3f }} with our random starts and
+      {{ mad(five_starts, beta, experiment="starts", heteroscedastic=false):.3f }} without, against the printed
+      {{ printed_value(errors == "cauchy" and not heteroscedastic and n == 100 and estimator == "sms_2" and parameter == "beta" and metric == "mad"):.3f }}.
 
 labels:
   nlls: NLLS
@@ -111,15 +295,21 @@ labels:
   sms_3: SMS-3
   flatter: NLLSF, βF = 0.8
   narrower: NLLSF, 0.7 h
-  bound_10: Bound 10
-  bound_100: Bound 100
-  bound_1000: Bound 1,000
-  simplex: SMS-2, Nelder–Mead
-  five_starts: The same, no random starts
+  simplex_1: SMS-1, Nelder–Mead
+  simplex_2: SMS-2, Nelder–Mead
+  simplex_3: SMS-3, Nelder–Mead
+  five_starts: SMS-2, Nelder–Mead, five starts
+  sms_1_within_10: SMS-1 within ±10
+  sms_1_within_1000: SMS-1 within ±1,000
+  sms_3_within_10: SMS-3 within ±10
+  sms_3_within_1000: SMS-3 within ±1,000
   bias: Mean bias
+  errors: Errors
   normal: Normal
   chi_square: Chi-square
   cauchy: Cauchy
+  bandwidth: Bandwidth
+  on_bound: On the bound
 
 x-table: &table
   experiment: main
@@ -128,6 +318,7 @@ x-table: &table
   panels: [n]
   rows: [estimator]
   columns: [parameter, metric]
+  errors: largest
   digits: 3
 
 tables:
@@ -155,40 +346,57 @@ tables:
     name: table_6
     title: Heteroscedastic Cauchy
     where: errors == "cauchy" and heteroscedastic
+  - name: simplex
+    title: SMS by Newton's method and by Nelder–Mead, n = 100
+    experiment: simplex
+    parameters: [beta]
+    metrics: [rmse, mad]
+    panels: [heteroscedastic]
+    rows: [estimator]
+    columns: [errors, metric]
+    digits: 2
+    note: For β. Tables 1–6 have the printed values.
+  - <<: *table
+    name: bounds
+    title: SMS under three bounds on the coefficients; normal errors, n = 100
+    experiment: bounds
+    panels: []
+    note: The other tables have the bound ±100.
+  - <<: *table
+    name: fixed_bandwidth
+    title: NLLS at fixed bandwidths; heteroscedastic Cauchy errors, n = 400
+    experiment: fixed_bandwidth
+    panels: []
+    rows: [h]
+  - <<: *table
+    name: flatter_f
+    title: NLLSF with a flatter F or a narrower bandwidth; normal errors, n = 200
+    experiment: flatter_f
+    panels: [heteroscedastic]
+  - <<: *table
+    name: starts
+    title: SMS-2 with and without the random starts; Cauchy errors, n = 100
+    experiment: starts
+    panels: [heteroscedastic]
+  - <<: *table
+    name: approximate_median
+    title: Tables 3 and 4 with the errors centred at 0.4705
+    section: appendix
+    experiment: approximate_median
+    parameters: [alpha]
+    panels: [n]
+    columns: [heteroscedastic, metric]
+    note: For α.
   - name: bandwidths
-    title: Median bandwidth (ours)
+    title: Median bandwidth
+    section: appendix
     note: For the jackknife, the smaller of its two.
     experiment: main
     parameters: [bandwidth]
     rows: [errors, heteroscedastic, n]
     columns: [estimator]
+    errors: largest
     digits: 2
-  - <<: *table
-    name: approximate_median
-    title: Chi-square errors centred at 0.4705 (ours, not counted)
-    experiment: approximate_median
-    panels: [heteroscedastic, n]
-  - <<: *table
-    name: flatter_f
-    title: NLLSF with a flatter F or a narrower bandwidth; normal errors, n = 200 (ours)
-    experiment: flatter_f
-    panels: [heteroscedastic]
-  - <<: *table
-    name: fixed_bandwidth
-    title: NLLS at fixed bandwidths; heteroscedastic Cauchy errors, n = 400 (ours)
-    experiment: fixed_bandwidth
-    panels: []
-    rows: [h]
-  - <<: *table
-    name: bounds
-    title: SMS-1 under three bounds on the coefficients; normal errors, n = 100 (ours)
-    experiment: bounds
-    panels: []
-  - <<: *table
-    name: starts
-    title: SMS-2 under three searches; Cauchy errors, n = 100 (ours)
-    experiment: starts
-    panels: [heteroscedastic]
 
 figures:
   - name: figure_1
@@ -209,7 +417,7 @@ figures:
       βF = 2: 0.5 + 2 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
   - &across
     name: median_bias_by_design
-    title: Median bias of β across the six designs (ours)
+    title: Median bias of β across the six designs
     experiment: main
     parameters: [beta]
     metrics: [median_bias]
@@ -219,107 +427,73 @@ figures:
     columns: 3
   - <<: *across
     name: mad_by_design
-    title: MAD of β across the six designs (ours)
+    title: MAD of β across the six designs
     metrics: [mad]
 
+x-claim: &claim {source: Section 4, experiment: main, parameters: [alpha, beta]}
+
 claims:
-  - text: The jackknife lowers the bias of NLLS (tested where the errors are heteroscedastic).
-    source: Section 4
-    experiment: main
-    where: heteroscedastic
+  - <<: *claim
+    text: The jackknife generally has a lower bias than NLLS.
     estimators: [jknlls_1, jknlls_2]
-    parameters: [alpha, beta]
     holds: abs(bias(estimator, parameter)) < abs(bias(nlls, parameter))
-  - text: The jackknife pays for it with a higher RMSE in some designs.
-    source: Section 4
-    experiment: main
-    holds: rmse(jknlls_1, beta) > rmse(nlls, beta) and rmse(jknlls_2, beta) > rmse(nlls, beta)
+    cells: most
+    note: The exceptions are nearly all homoscedastic, where NLLS often has little bias to remove.
+  - <<: *claim
+    text: The jackknife pays for it with a higher RMSE in some designs.
+    estimators: [jknlls_1, jknlls_2]
+    holds: rmse(estimator, parameter) > rmse(nlls, parameter)
     cells: any
-  - text: In some designs plain NLLS has a lower RMSE than every SMS, despite its slower rate.
-    source: Section 4
-    experiment: main
+  - <<: *claim
+    text: In some designs plain NLLS has an RMSE as low as any other's, despite its slower rate.
     holds: >-
-      rmse(nlls, beta) < rmse(sms_1, beta) and rmse(nlls, beta) < rmse(sms_2, beta)
-      and rmse(nlls, beta) < rmse(sms_3, beta)
+      rmse(nlls, parameter) < smallest(rmse(estimator, parameter), over=[],
+      estimator=[jknlls_1, jknlls_2, nllsf, sms_1, sms_2, sms_3])
+    sides: ["", the lowest RMSE of the others]
     cells: any
-  - text: With normal or Cauchy errors, no estimator but NLLS has a lower RMSE than NLLSF.
-    source: Section 4
-    experiment: main
-    where: errors != "chi_square"
+  - <<: *claim
+    text: NLLSF has the lowest or second-lowest RMSE in every design.
+    holds: >-     # it beats all the others but one
+      rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[jknlls_1, jknlls_2, sms_1, sms_2, sms_3])
+      or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_2, sms_1, sms_2, sms_3])
+      or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_1, sms_1, sms_2, sms_3])
+      or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_1, jknlls_2, sms_2, sms_3])
+      or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_1, jknlls_2, sms_1, sms_3])
+      or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_1, jknlls_2, sms_1, sms_2])
+    over: [errors, n]
+    note: The paper's own Table 4 puts it third for α at n = 400.
+  - <<: *claim
+    text: Except with chi-square errors at n = 400, no estimator but NLLS has a lower RMSE than NLLSF.
+    where: errors != "chi_square" or n < 400
     estimators: [jknlls_1, jknlls_2, sms_1, sms_2, sms_3]
-    parameters: [alpha, beta]
     holds: rmse(nllsf, parameter) < rmse(estimator, parameter)
-  - text: With chi-square errors and n = 400, SMS-1 has the lowest RMSE for α.
-    source: Section 4
-    experiment: main
+    over: [errors, n]
+  - <<: *claim
+    text: With chi-square errors and n = 400, SMS-1 has the lowest RMSE for α.
     where: errors == "chi_square" and n == 400
+    parameters: [alpha]
     estimators: [nlls, jknlls_1, jknlls_2, nllsf, sms_2, sms_3]
     holds: rmse(sms_1, alpha) < rmse(estimator, alpha)
-
-notes:
-  - >-
-    Agreement is partly by selection. The paper only names its bandwidth rules, and our readings of
-    them were chosen among candidates (up to 19 for an estimator) partly by their fit to the
-    printed tables. So was the choice to search a cross-validated bandwidth from the twelve starts
-    alone, without the minima found at wider ones.
-  - >-
-    Search. The starts are OLS and LAD of y − ½ and probit, each divided by the size of x₂'s
-    coefficient and cut at ±10; their mean; zero; and seven draws from U(−2, 2). Those details and a
-    bound of 100 on each coefficient are ours. We use Newton's method, ending with two searches
-    along the valley of the best minimum, where the paper uses Nelder–Mead. A fit on a bound stays
-    in the tables and is counted among the flagged fits.
-  - >-
-    NLLS and SMS-3 choose among 16 log-spaced bandwidths from 0.05 to 5, and refit each deleted
-    sample from the full sample's good minima. NLLS's choice does not shrink with n. Nearly half of
-    SMS-3's choices are the grid's floor, so the floor matters.
-  - >-
-    JKNLLS-1 has the printed κ = (0.56334, 1.0180), though the printed objective is least at
-    (0.570658, 1.005070). Our copy of the paper lacks JKNLLS-2's objective. We let the rule of thumb
-    v multiply the variance, which scales that minimiser by the fifth root of v.
-  - >-
-    NLLSF has F as printed with βF = 1, which runs from 0.159 to 0.841. NLLSF and SMS-1 update a
-    plug-in bandwidth twice, each on its own loss, within 0.001 and 1,000. Our form of that rule
-    was checked against these tables only, not against Horowitz (1992). SMS-2 takes the standard
-    deviation of y, as printed. MAD is about the median estimate.
-  - >-
-    Chi-square errors. With the exact median, which the counted tables use, α's bias is about 0.015
-    above the printed one. Centring the errors at 0.4705 closes the gap. We inferred that value from
-    the gap, so its table stands outside the count.
-  - >-
-    NLLSF's bias is up to 0.04 above the printed one. A narrower bandwidth leaves the gap, and
-    βF = 0.8 closes about half of it or more, which points to the height of F. The cause is not
-    known, and we keep the paper's βF = 1.
-  - >-
-    NLLS's bias is up to 0.06 too high with heteroscedastic errors, most in Table 6. There the bias
-    peaks at bandwidths of 1 to 1.5, just where cross-validation lands. A fixed 0.6 or 2 gives
-    values like the printed ones, so the paper's choices were probably more scattered than ours.
-  - >-
-    In small samples an SMS fit now and then runs off to the bound, and these few fits decide the
-    mean bias and RMSE, though not the median bias or MAD. The paper has such fits too: Table 1
-    prints an RMSE of 1.807 for SMS-1's β at n = 200, beside a MAD of 0.263. SMS-3 runs off more
-    often here, mostly when cross-validation picks a wide bandwidth.
-  - >-
-    With Cauchy errors, SMS and the jackknife are more spread out here and have a lower median
-    bias. For SMS-2, Nelder–Mead gives the same results, and without the random starts the gap
-    changes sign. So it lies within the effect of those starts, whose distribution
-    the paper does not give.
-
-published:
-  - file: published/blevins_khan_2013.csv
+  - <<: *claim
+    text: The NLLS estimators appear to do better without heteroscedasticity.
+    where: heteroscedastic
+    estimators: [nlls, jknlls_1, jknlls_2, nllsf]
+    holds: rmse(estimator, parameter, heteroscedastic=false) < rmse(estimator, parameter)
+    cells: most
+    note: We compare RMSEs. Most exceptions are at n = 100.
+  - <<: *claim
+    text: NLLS and NLLSF outperform SMS in many designs, especially in the smaller samples.
+    estimators: [nlls, nllsf]
+    holds: >-
+      rmse(estimator, parameter) < rmse(sms_1, parameter) and rmse(estimator, parameter) < rmse(sms_2, parameter)
+      and rmse(estimator, parameter) < rmse(sms_3, parameter)
+    cells: most
+    note: We read "many" as most. Cases in which runaway fits blur SMS's RMSE stay undecided.
+  - text: NLLS and NLLSF are less spread out than every SMS, by a measure that no runaway fit moves.
+    ours: true
     experiment: main
-    notes:
-      - where: errors == "chi_square" and parameter == "alpha" and metric != "mad"
-        text: The paper seems to centre its chi-square errors at 0.4705, not at their median.
-      - where: estimator == "nllsf" and metric in ["bias", "median_bias"]
-        text: NLLSF's bias is higher here throughout; a flatter F comes nearer.
-      - where: estimator == "nlls" and heteroscedastic
-        text: NLLS's bias depends on the cross-validation's search, which the paper leaves open.
-      - where: estimator in ["sms_1", "sms_2", "sms_3"] and n < 400 and metric in ["bias", "rmse"]
-        text: A few runaway fits, ours or the paper's, and the bound on them can decide this value.
-      - where: errors == "cauchy" and estimator not in ["nlls", "nllsf"]
-        text: The loss has many minima here, and the paper does not give its random starts.
-  - file: published/blevins_khan_2013.csv
-    name: approximate_median
-    experiment: approximate_median
-    where: errors == "chi_square"
-    replications: 4001
+    estimators: [nlls, nllsf]
+    parameters: [alpha, beta]
+    holds: mad(estimator, parameter) < smallest(mad(estimator, parameter), over=[], estimator=[sms_1, sms_2, sms_3])
+    sides: ["", the lowest MAD of the three SMS]
+    cells: most
