@@ -14,7 +14,7 @@ from mcsim.language.maths import CONSTANTS
 from mcsim.language.scope import Scope
 from mcsim.spec.place import Place
 from mcsim.spec.reader import scalar
-from mcsim.study.declarations import Declared, targets  # noqa: F401
+from mcsim.study.declarations import Declared
 from mcsim.study.resampling import Data
 
 if TYPE_CHECKING:  # workers need no schema, and start faster without it

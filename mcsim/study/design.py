@@ -25,12 +25,6 @@ from mcsim.study.stages import Stage
 DESIGNS: dict[str, UserFunction] = {}
 
 
-def build_design(*arguments: Any) -> "Design":
-    from mcsim.study import building
-
-    return building.build_design(*arguments)
-
-
 @dataclass(frozen=True, eq=False)
 class Design:
     """A design as it stands in one cell.

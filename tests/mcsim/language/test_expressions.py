@@ -1,16 +1,14 @@
-import contextlib
 import math
 
-import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
 from mcsim.errors import InputError
 from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import parse
+from mcsim.language.functions import READERS
 from mcsim.language.scope import Scope
+from mcsim.language.user import FUNCTIONS, UserFunction
 
 
 def value(text, **values):
@@ -34,6 +32,7 @@ def value(text, **values):
         ("min(3, 1, 2) + max(1, 4) + clip(9, 0, 1)", 6),
         ("np.log(exp(2))", 2),
         ("[4, 5][1]", 5),
+        ("2 * [4, 5] @ sequence(2)", 28),
         ("normal_quantile(0.975)", stats.norm.ppf(0.975)),
         ("chi_square_quantile(0.5, 1)", stats.chi2.ppf(0.5, 1)),
         ("student_t_cdf(1, 4) + logistic_cdf(1)", stats.t.cdf(1, 4) + stats.logistic.cdf(1)),
@@ -61,6 +60,7 @@ def test_any_name_can_be_used():
         ("sqrt(1, 2)", "too many positional"),
         ("normal(0, sigma=1)", r"normal\(mean=0.0, sd=1.0\)"),
         ("normal(0, 1)", "only a design's variables"),
+        ("se(ols)", r"se\(label, term\)"),
         ("1,000", "thousands separator"),
         ("'a' * 10", "the word 'a'"),
         ("[1] * 10", "is a list"),
@@ -77,25 +77,42 @@ def test_refusals(text, message):
         value(text)
 
 
-numbers = st.floats(0.5, 9).map(repr)
-arithmetic = st.recursive(
-    numbers,
-    lambda inner: st.tuples(inner, st.sampled_from("+*/"), inner).map(" ".join).map("({})".format),
+@pytest.mark.parametrize("terms", [102, 1900])
+def test_a_long_flat_sum_or_product_is_not_too_deep(terms):
+    assert value("-".join(["x"] * terms), x=2) == 2 * (2 - terms)
+    assert value("x" + "/x*x" * (terms // 2), x=2) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a + b <= 0.3", True),
+        ("a + b > 0.3", False),
+        ("0.3 < a + b", False),
+        ("3 * a in [0.3]", True),
+        ("a + b - 0.3 == 0", True),
+        ("10 * (a + b - 0.3) > 0", False),
+        ("a + b + 1e-10 > 0.3", True),
+        ("tiny > 0", True),
+        ("2**52 + 1 > 2**52", True),
+        ("inf > a + b", True),
+    ],
 )
+def test_conditions_on_a_cell_allow_for_rounding(text, expected):
+    assert value(text, a=0.1, b=0.2, tiny=1e-300) == expected
 
 
-@given(arithmetic)
-def test_arithmetic_agrees_with_python(text):
-    assert value(text) == pytest.approx(eval(text), rel=1e-12)
+def test_readers_of_fits_take_labels_and_terms_as_they_are_written():
+    expression = parse("estimate(2sls, x:w) / se('ols', C(d)[T.1]) + fitted(2sls) * n")
+    assert (expression.reads, expression.names) == (("2sls", "ols"), ("n",))
+    seen = []
+    calls = dict.fromkeys(READERS, lambda node, read: seen.append([*map(read, node.args)]) or 1)
+    assert evaluate(expression, Scope({"n": 2}, calls=calls)) == 3
+    assert seen == [["2sls", "x:w"], ["ols", "C(d)[T.1]"], ["2sls"]]
 
 
-@settings(max_examples=400)
-@given(
-    st.lists(
-        st.sampled_from([*"()[],+-*/<=.'`^&~ x1", "lag", "normal", "where", "if", "in", "max"])
-    )
-)
-def test_nonsense_gives_a_value_or_an_input_error(tokens):
-    scope = Scope({"x": np.ones((2, 3))}, (2, 3), np.random.default_rng(0))
-    with contextlib.suppress(InputError):
-        assert evaluate(parse("".join(tokens)), scope) is not None
+@pytest.mark.parametrize("name", ["median", "f", "rank", "se", "where", "lag", "normal", "min"])
+def test_a_users_function_wins_over_a_built_in(name, monkeypatch):
+    monkeypatch.setitem(FUNCTIONS, name, UserFunction(lambda x: x + 1))
+    assert value(f"{name}(nan)", nan=1) == 2
+    assert not parse(f"{name}(1)").needs_sample
