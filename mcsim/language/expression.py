@@ -157,7 +157,3 @@ def _check_node(node: ast.AST, text: str) -> None:
         raise InputError(f"'{shorten(text)}' uses something that expressions do not have ({kind})")
     if isinstance(value, int) and abs(value) > 1e308:
         raise InputError(f"a number in '{shorten(text)}' is too large")
-
-
-# For callers that change the users' functions and want the old expressions freed.
-parse.cache_clear = _parse.cache_clear  # type: ignore[attr-defined]

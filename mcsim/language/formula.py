@@ -184,7 +184,3 @@ def _codings(
 
 def _level_name(level: Any) -> str:
     return str(int(level) if isinstance(level, float) and level.is_integer() else level)
-
-
-# For callers that change the users' functions and want the old formulas freed.
-parse_formula.cache_clear = _parse.cache_clear  # type: ignore[attr-defined]

@@ -24,9 +24,10 @@ def build_design(spec: DesignSpec, place: Place, cell: Cell, seed: int) -> Desig
         function = _find_function(spec.function, cell)
     if spec.size is None and function is None and cell.data is None:
         raise place.error("the design needs a 'size', the number of rows to draw")
-    steps, needed = read_steps(spec, place, cell)
     with place / "size":
         size, units = _size(spec, cell)
+    steps, needed = read_steps(spec, place, cell)
+    with place / "size":
         width = sum(max(1, len(step.names)) for step in steps)
         rows = size or (units * cell.data.rows // cell.data.units if cell.data else 0)
         if rows * (total := width + (len(cell.data.named) if cell.data else 0)) > MAX_VALUES:

@@ -98,12 +98,12 @@ class Design:
         np.random.seed(seed)
         random.seed(seed)
 
-    def draw(self, chunk: int, shape: tuple[int, ...] | None = None) -> Samples:
-        """The samples of one chunk, or a trial with `shape[0]` of them."""
+    def draw(self, chunk: int, most: int | None = None) -> Samples:
+        """The samples of one chunk, or a trial of at `most` so many, which are other samples."""
         held = held_values(self)
         if self.user_code:
             self.seed_globally(0, chunk)
-        count = min(shape[0], self.chunk) if shape else self.chunk
+        count = min(most, self.chunk) if most else self.chunk
         return draw_samples(self, self.generator(0, chunk), count, held)
 
     def draw_many(self, first: int, stop: int) -> Samples:

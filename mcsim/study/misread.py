@@ -95,11 +95,11 @@ def _conditions(
 def _in_samples(
     design: Design, cell: Cell, written: _Written, rows: float
 ) -> Iterator[tuple[int, str]]:
-    shape = (max(1, int(rows // (design.size or rows))),)
-    samples = design.draw(0, shape)
+    most = max(1, int(rows // (design.size or rows)))
+    samples = design.draw(0, most)
     for fault in _FAULTS:
         with earlier_reading(fault):
-            before = replace(design).draw(0, shape)  # a copy, which shares no held variables
+            before = replace(design).draw(0, most)  # a copy, which shares no held variables
         for step in design.steps:
             pairs = [(samples.scope.values[n], before.scope.values[n]) for n in step.names]
             same = all(_same(*pair, samples.keep) for pair in pairs)

@@ -50,10 +50,6 @@ class Samples:
         taken.accidents = {name: found[which] for name, found in self.accidents.items()}
         return taken
 
-    def single(self, i: int) -> "Samples":
-        """Sample `i` as a batch of its own."""
-        return self.take(slice(i, i + 1))
-
     def resampled(self, i: int, rows: Array) -> "Samples":
         """A sample for each line of `rows`, made of those rows of sample `i`."""
 
@@ -75,12 +71,6 @@ class Samples:
                 column = np.where(absent, np.array(None), column)
             columns[name] = column.astype(float) if column.dtype in (bool, UNSURE) else column
         return columns
-
-    def frame(self, i: int, rows: Array | None) -> Any:
-        """The same as a DataFrame."""
-        import pandas as pd  # most workers never need it, and start faster without
-
-        return pd.DataFrame(self.columns(i, rows))
 
     def joins(self, other: "Samples") -> bool:
         """Whether the two have the same columns, of the same length and kind."""

@@ -73,7 +73,7 @@ def allow_burn_in(design: Design) -> Design:
 
 
 def _trial(design: Design) -> Samples:
-    return design.draw(0, (max(1, _TRIAL_ROWS // (design.size or _TRIAL_ROWS)),))
+    return design.draw(0, max(1, _TRIAL_ROWS // (design.size or _TRIAL_ROWS)))
 
 
 def _consequence(step: Step) -> str:

@@ -38,7 +38,7 @@ FAULTS = [
     ("y ~ x}", "y ~ w}", 18, "'short' would have no results"),
     ("cov: hc1", "cluster: ~w", 19, "~ would mean 'not'"),
     ("cov: hc1", "cluster: x + w", 19, "takes one variable"),
-    ("  x: 2", "  x: w", 22, "drawn with each sample"),
+    ("  x: 2", "  x: w", 22, "Summarise it"),
     ("cov: hc1", "covv: hc1", 19, "Did you mean 'cov'?"),
     ("cov: hc1", "cov: HC1", 19, "Did you mean 'hc1'?"),
     ("long: {method: ols", "long: {method: 2sls", 19, "needs the option 'instruments'"),

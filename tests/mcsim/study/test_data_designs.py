@@ -1,6 +1,7 @@
 """Designs that start from a data file."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from mcsim.errors import InputError
@@ -48,7 +49,7 @@ def test_clusters_are_drawn_whole_and_numbered_anew(made, more):
     built = made({"y": "id"}, 5, FILE + more, cluster="state")
     assert built.size == (None if more else 10)
     for chunk in range(4):
-        frame = built.draw_many(chunk, chunk + 2).frame(0, None)
+        frame = pd.DataFrame(built.draw_many(chunk, chunk + 2).columns(0, None))
         assert frame.state.unique().tolist() == [1, 2, 3, 4, 5]
         for _, rows in frame.groupby("state"):
             assert rows.id.tolist() == members[rows.state_in_file.iloc[0]]
