@@ -14,12 +14,12 @@ from mcsim.language.blocks import each
 from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import Expression, parse, parts
 from mcsim.language.formula import parse_formula
-from mcsim.language.logic import is_missing, is_text
 from mcsim.language.reading import MISSING, ROUNDING, SPELLING, earlier_reading
 from mcsim.language.scope import Scope
 from mcsim.language.syntax import shorten
 from mcsim.spec.load import written_values
 from mcsim.spec.place import Place
+from mcsim.study.accidents import missing_rows
 from mcsim.study.building import build_design
 from mcsim.study.cells import Cell, expand
 from mcsim.study.design import Design
@@ -129,7 +129,8 @@ def _in_estimator(written: _Written, scope: Scope) -> Iterator[tuple[int, str]]:
                 rows = rows & _as_subset(compute)()
             elif place.path[-1] == "formula":
                 with earlier_reading(MISSING):
-                    rows = rows & ~is_missing(compute())
+                    absent = missing_rows(compute())
+                rows = rows if absent is None else rows & ~absent
     for place, expression, tree in written:
         compute = functools.partial(value, expression, tree)
         if place.path[-1] not in ("subset", "when") and (fault := _fault(compute, rows)):
@@ -158,7 +159,7 @@ def _fault(compute: Callable[[], Any], rows: Any = None) -> str | None:
 
 def _same(a: Any, b: Any, rows: Any = None) -> bool:
     equal = np.asarray(a == b)
-    if not is_text(a) and not is_text(b):
+    if all(np.asarray(side).dtype.kind == "f" for side in (a, b)):
         equal = equal | (np.isnan(a) & np.isnan(b))
     return bool(np.all(equal if rows is None else equal | ~rows))
 
