@@ -10,10 +10,11 @@ from mcsim.runner.pool import Pool
 from mcsim.spec.load import SpecSource, load_spec
 from mcsim.store.manifest import require_manifest, stored_study
 from mcsim.study.study import open_study
+from mcsim.workflow.earlier import notify_misreadings
 from mcsim.workflow.replay import Replay, replay_one
 from mcsim.workflow.reuse import labels_to_recompute
 from mcsim.workflow.simulate import default_folder, run_study
-from mcsim.workflow.stored import notify_misreadings, open_stored
+from mcsim.workflow.stored import open_stored
 
 
 def run(

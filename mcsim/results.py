@@ -151,7 +151,7 @@ def _series(stored: Replications, cell: Cell, label: str) -> list[_Series]:
             continue
         if (draws := stored.draws(cell, label, name)) is None or draws.truth is None:
             continue
-        reported = [columns_of(fits, n, False).get("estimate") for n in target.estimate or [name]]
+        reported = [columns_of(fits, n, target).get("estimate") for n in target.estimate or [name]]
         matching = (j for own in reported for j, one in enumerate(found) if one.estimate is own)
         if (j := next(matching, None)) is None:
             continue

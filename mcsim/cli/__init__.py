@@ -11,7 +11,7 @@ from types import FrameType
 import typer
 
 from mcsim import status
-from mcsim.cli import data, explore, studies
+from mcsim.cli import data, explore, new, studies
 from mcsim.cli.options import RecomputingCommand
 from mcsim.errors import McsimError
 
@@ -23,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(explore.new)
+app.command()(new.new)
 app.command()(explore.check)
 app.command(cls=RecomputingCommand)(studies.run)
 app.command()(studies.report)

@@ -66,14 +66,20 @@ def replicate(
         Argument(metavar="[PAPER]...", help="Default: all. See `mcsim list papers`."),
     ] = None,
     full: Full = False,
-    out: Annotated[Path, Option(metavar="DIR", help="Gets a folder a paper.")] = Path("reports"),
+    classics: Annotated[
+        bool, Option("--classics", help="Run the classic studies, not the papers.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Gets a folder a study. Default: reports, or reports/classics."),
+    ] = None,
     replications: Replications = None,
     jobs: Jobs = None,
     seed: Seed = None,
     scheduler: Scheduler = None,
     recompute: Recompute = None,
 ) -> None:
-    """Replicate the bundled papers and write a scorecard."""
+    """Replicate the bundled papers, or the classics, and write a scorecard."""
     from mcsim.report.formats import say, show
     from mcsim.report.scorecard import write_scorecard
     from mcsim.runner.pool import Pool
@@ -83,7 +89,10 @@ def replicate(
     from mcsim.workflow.reuse import labels_to_recompute
     from mcsim.workflow.simulate import run_study
 
-    pool, paths = Pool(jobs, scheduler), bundled.papers(papers)
+    pool, paths = Pool(jobs, scheduler), bundled.papers(papers, classics)
+    if out is None:
+        only_classics = all(path.parent.name == bundled.CLASSICS for path in paths)
+        out = Path("reports", bundled.CLASSICS) if only_classics else Path("reports")
     labels = labels_to_recompute(recomputed(recompute), map(load_spec, paths)) if recompute else []
 
     def one_by_one() -> Iterator["Findings"]:  # so that a paper's fits leave memory before the next
@@ -96,7 +105,7 @@ def replicate(
             del findings
 
     show(write_scorecard(one_by_one(), out))
-    say(f"Wrote {out / 'scorecard.pdf'}, and a report.pdf in each paper's folder.")
+    say(f"Wrote {out / 'scorecard.pdf'}, and a report.pdf in each study's folder.")
 
 
 @collecting()

@@ -22,10 +22,9 @@ from mcsim.store.origin import current_origin, draw_alike, has_basic_draws
 from mcsim.study.jobs import Job
 from mcsim.study.misread import misreadings
 from mcsim.study.study import Study
+from mcsim.workflow.earlier import was_stored_wrongly
 
 _MOST_CHECKED = 4  # failed replications under one key, and as many sound ones
-# Faults of the surroundings, which format 1 has among the failed fits.
-_NO_RESULTS = {"ImportError", "ModuleNotFoundError", "MemoryError"}
 _log = logging.getLogger("mcsim")
 
 
@@ -55,9 +54,12 @@ class Reuse:
     discarded: set[str] = field(default_factory=set)
 
     def recompute(self, shares: dict[Job, Span], labels: Collection[str]) -> None:
-        """Discard the results of the estimators `labels`."""
+        """Discard the results of the estimators `labels`, and of those that read their fits."""
         for job, share in shares.items():
-            for key in (key for label, key in job.keys.items() if label in labels):
+            named = [model for label, model in job.models.items() if label in labels]
+            for label, key in job.keys.items():
+                if not any(model in named for model in job.models[label].chain):
+                    continue
                 history = self.blocks.history(key)
                 # Shards that share a folder must not undo each other's recomputing.
                 done = history and history.generation and not tile(self.blocks.under(key), share)
@@ -130,9 +132,10 @@ class Reuse:
     def _reproduces(self, job: Job, label: str) -> bool:
         key, kinds = job.keys[label], dict[object, int]()
         for block in self.blocks.under(key):
-            kinds |= {kind: block.start + i for kind, i in _last_of_each_kind(block.load()).items()}
-        if kinds.keys() & _NO_RESULTS:
-            return False
+            fits = block.load()
+            if any(map(was_stored_wrongly, {*fits.failures.values(), *fits.flags.values()})):
+                return False
+            kinds |= {kind: block.start + i for kind, i in _last_of_each_kind(fits).items()}
         failed = [i for kind, i in kinds.items() if isinstance(kind, str)]
         sound = [i for kind, i in kinds.items() if not isinstance(kind, str)]
         for replication in failed[:_MOST_CHECKED] + sound[:_MOST_CHECKED]:

@@ -91,7 +91,8 @@ def _repeat_notices(run: Computation, earlier: Manifest | None) -> None:
         return
     covered: Collection[str] = ()
     discarded = run.reuse.discarded if run.reuse else set()
-    if earlier.counts.keys() <= run.manifest.counts.keys() - discarded or not earlier.run_notices:
+    kept = earlier.counts.keys() <= run.manifest.counts.keys() - discarded
+    if (kept and earlier.spec == run.manifest.spec) or not earlier.run_notices:
         covered = earlier.counts
         for text in earlier.run_notices:
             notify(text)

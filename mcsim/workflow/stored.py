@@ -11,8 +11,8 @@ from mcsim.status import doing
 from mcsim.store.blocks import Blocks
 from mcsim.store.lock import locked
 from mcsim.store.manifest import FOLDER, Manifest, require_manifest, stored_study
-from mcsim.study.misread import misreadings
 from mcsim.study.study import Study
+from mcsim.workflow.earlier import notify_misreadings, notify_wrong_fits
 
 
 def open_stored(out: Path) -> Findings:
@@ -39,18 +39,16 @@ def find_stored(study: Study, manifest: Manifest, blocks: Blocks) -> Findings:
         for text in (*manifest.plan_notices, *manifest.run_notices):
             notify(text)
         histories = filter(None, map(blocks.history, manifest.counts))
-        if manifest.earlier_reading or not all(history.trusted for history in histories):
+        earlier = manifest.earlier_reading or not all(history.trusted for history in histories)
+        if earlier:
             notify_misreadings(study)
         with doing("computing the metrics"):
             findings = find_out(study, manifest, blocks.read)
+        if earlier:
+            notify_wrong_fits(findings.troubles)
     return replace(findings, notices=heard)
 
 
 def publish(findings: Findings, out: Path, documents: bool = True) -> None:
     with doing("writing the report"):
         write_report(findings, out, documents=documents)
-
-
-def notify_misreadings(study: Study) -> None:
-    for text in misreadings(study):
-        notify(text)

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import mcsim
+from mcsim.fits.factors import OTHER_BASE
 from mcsim.runner.schedule import Work
 from mcsim.spec.load import load_spec
 from mcsim.store.blocks import Blocks
@@ -96,11 +97,16 @@ def fail_one(table):
     return table
 
 
-@pytest.mark.parametrize("alter", [swap_errors, fail_one])
+def flag_one(table):
+    return table.assign(flags=np.where(table.replication == 7, OTHER_BASE, None))
+
+
+@pytest.mark.parametrize("alter", [swap_errors, fail_one, flag_one])
 def test_wrong_results_of_format_1_are_not_reused(tmp_path, caplog, alter):
     right = run(spec(), out := tmp_path / "out").estimates
     as_format_1(out, alter)
-    assert not mcsim.load(out).estimates.equals(right)
+    opened = mcsim.load(out)
+    assert not opened.estimates.equals(right) or "not to be trusted" in opened.notices[0]
     assert run(spec(), out).estimates.equals(right)
     assert "stored other results for 'ols'" in caplog.text
 

@@ -153,3 +153,14 @@ def test_shards_of_unlike_numpys_are_not_merged(cli, tmp_path):
         shard(cli, 1, "--recompute")
         shard(cli, 2, "--recompute")
     assert merged()._findings.manifest.versions["numpy"] == "2.2.0"
+
+
+def test_recompute_takes_along_the_entries_that_read_the_estimator(tmp_path, level):
+    source = spec(estimators=ESTIMATORS | {"twice": {"compute": {"x": "2 * estimate(own, x)"}}})
+    run(source, tmp_path)
+    level.value = 2.0
+    assert levels(run(source, tmp_path, recompute="own")) == {
+        "own": {2},
+        "twice": {2},
+        "other": {1},
+    }

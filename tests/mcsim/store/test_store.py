@@ -111,8 +111,18 @@ def test_a_grid_key_named_like_a_column_of_the_estimates_survives(tmp_path, key)
 
 def test_notices_of_the_simulation_come_back_with_its_results(tmp_path):
     design = {"size": "n", "variables": {"x": "normal(0, 1)", "w": "log(x)", "y": "normal(x, 1)"}}
-    (notice,) = run(spec(design=design), tmp_path).notices
+    ols = {"ols": {"formula": "y ~ x + w", "missing": "drop"}}
+    source = spec(design=design, estimators=ols)
+    (notice,) = run(source, tmp_path).notices
     assert "'w'" in notice and mcsim.load(tmp_path).notices == [notice]
-    assert run(spec(design=design, title="Another"), tmp_path).notices == [notice]
-    assert run(spec(design=design, grid={"n": [30]}), tmp_path).notices == [notice]
+    assert run(source, tmp_path).notices == [notice]
+    (moved,) = run(source | {"grid": {"n": [30]}}, tmp_path).notices
+    assert "'w'" in moved and moved != notice  # it names another line
     assert run(spec(), tmp_path).notices == []
+
+
+def test_the_estimates_show_each_samples_own_truth(tmp_path):
+    truth = {"Intercept": "mean(y)", "population": {"estimate": "Intercept", "value": 1}}
+    found = run(spec(estimators={"ols": {"formula": "y ~ 1"}}, truth=truth), tmp_path).estimates
+    assert len(found) == 80 and found.truth.nunique() == 80
+    np.testing.assert_allclose(found.truth, found.estimate)
