@@ -1,3 +1,0 @@
-from mcsim.metrics.replications import Replications as Evidence
-
-__all__ = ["Evidence"]

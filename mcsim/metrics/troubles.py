@@ -1,3 +1,0 @@
-from mcsim.metrics.failures import Failure as Trouble
-
-__all__ = ["Trouble"]
