@@ -440,7 +440,8 @@ figures:
     columns: 2
   - name: aberrant
     title: Three aberrant points upset maximum likelihood, whatever the sample size
+    section: verdict
     experiment: aberrant
-    metrics: [bias, rmse]
+    metrics: [rmse]
     x: recorded
     columns: 2
