@@ -70,6 +70,10 @@ def fit(
     by_variable: Annotated[
         bool, Option("--by-variable", help="Effects of variables, not of terms.")
     ] = False,
+    wald: Annotated[
+        list[str] | None,
+        Option(metavar="HYPOTHESIS", help="Test 'x = 0, z = 0' jointly. May be repeated."),
+    ] = None,
     means: Annotated[
         bool, Option("--means", help="Add the means of the full and the trimmed sample.")
     ] = False,
@@ -132,6 +136,7 @@ def fit(
         level=level,
         effects=effects,  # type: ignore[arg-type]
         by_variable=by_variable,
+        wald=wald or None,
         means=means,
         sensitivity=sensitivity,
         levels={name: split(pair) for name, pair in pairs(levels or ()).items()},

@@ -31,7 +31,7 @@ def pasted_rows(text: list[tuple[int, str]], words: Vocabulary) -> list[Row]:
     lines: list[_Line] = []
     notes = False
     for number, line in text:
-        if re.search(r"\w", line):
+        if re.search(r"[^\W\d]" if notes else r"\w", line):
             notes |= bool(lines) and bool(re.match(r"\s*(notes?|source)\b", line, re.IGNORECASE))
             prose = notes or CAPTION.match(line.strip()) or len(line) > _MOST_CHARACTERS
             lines.append(

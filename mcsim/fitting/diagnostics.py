@@ -32,6 +32,19 @@ def diagnostic_lines(fits: list[Regression | None], style: Style) -> Body:
             body.append([style.spelled(name), *texts, *shown, "", "", "", ""])
         else:
             body += stacked([style.spelled(name)], texts, shown)
+    return body + _wald_lines(fits, style)
+
+
+def _wald_lines(fits: list[Regression | None], style: Style) -> Body:
+    tests = [{} if not one or one.wald is None else one.wald.to_dict("index") for one in fits]
+    padding = [""] * 5 if len(fits) == 1 else []
+    body: Body = []
+    for hypothesis in dict.fromkeys(name for own in tests for name in own):
+        found = [own.get(hypothesis) for own in tests]
+        statistics = [diagnostic(test["statistic"], style, False) if test else "" for test in found]
+        p_values = [p_value(test["p_value"]) if test else "" for test in found]
+        body.append([f"Wald: {hypothesis}", *statistics, *padding])
+        body.append(["its p-value", *p_values, *padding])
     return body
 
 

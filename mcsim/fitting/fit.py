@@ -8,9 +8,10 @@ from estimators.core.errors import BadArgument, BadData, FitFailure
 from mcsim.errors import InputError, RunError
 from mcsim.files.dataset import Dataset, Source
 from mcsim.fitting.effects import marginal_effects, sample_means
+from mcsim.fitting.hypotheses import add_wald_tests
 from mcsim.fitting.output import Regressions
 from mcsim.fitting.regression import Regression, estimate
-from mcsim.fitting.request import Methods, requests
+from mcsim.fitting.request import Methods, has_option, requests
 from mcsim.fitting.sample import select
 from mcsim.fitting.sensitivity import missing_table
 from mcsim.fitting.style import Style
@@ -31,6 +32,7 @@ def fit(
     level: float = 0.95,
     effects: Literal["average", "means"] | None = None,
     by_variable: bool = False,
+    wald: str | Sequence[str] | None = None,
     means: bool = False,
     sensitivity: bool = False,
     levels: Mapping[str, Sequence[Any]] | None = None,
@@ -52,6 +54,7 @@ def fit(
         formula: One or several; `a + b ~ x` has two outcomes.
         options, more_options: Given to every method that has them.
         effects: Add marginal effects, of each term or `by_variable`.
+        wald: Hypotheses to test; "x = 0, z = 0" is one joint test.
         means: Add the means of the full and the trimmed sample.
         sensitivity: Refit with missing covariates at low and high `levels`.
         terms, labels, digits, stars, title: How the tables look.
@@ -64,6 +67,8 @@ def fit(
     _check(seed, level, effects, by_variable, digits)
     load_plugins(plugins)
     try:
+        if wald is not None and has_option(method, "wald"):  # a method's own option wins
+            more_options["wald"], wald = wald, None
         wanted = requests(method, formula, {**(options or {}), **more_options}, subset, level)
     except BadArgument as error:
         raise InputError(str(error)) from None
@@ -92,6 +97,7 @@ def fit(
         except FitFailure as failure:
             raise RunError(f"{one.name} failed on a completed data set: {failure}") from failure
     _announce_trouble(fits, bool(effects))
+    add_wald_tests(fits, [wald] if isinstance(wald, str) else wald or ())
     style = Style(
         title,
         tuple(listed(terms)),

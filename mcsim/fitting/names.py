@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from mcsim.files.dataset import Dataset
 from mcsim.language.maths import CONSTANTS
-from mcsim.study.model import Model
+from mcsim.study.model import CLUSTERS, Model
 
 
 def columns_used(data: Dataset, names: Iterable[str]) -> list[str]:
@@ -26,7 +26,7 @@ def with_labels(model: Model, data: Dataset) -> Dataset:
     trees = [factor.tree for factor in factors if factor.categorical]
     for key, expression in model.columns.items():
         option = model.method.options.get(key.split(" ")[0])
-        if option is not None and option.kind == "groups":
+        if key == CLUSTERS or (option is not None and option.kind == "groups"):
             trees.append(expression.tree)
     for expression in model.expressions:
         trees += _compared_with_words(expression.tree)

@@ -130,6 +130,8 @@ def _numbers(one: Regression) -> Iterator[tuple[str, pd.DataFrame]]:
             "diagnostic",
             values.to_frame("estimate").assign(se=pd.Series(one.fit.extra_se, dtype=float)),
         )
+    if one.wald is not None:
+        yield "wald", one.wald
     if one.effects is not None:
         yield "effect", one.effects
     for name, values in () if one.means is None else one.means.items():

@@ -13,8 +13,8 @@ from scipy import special
 from estimators.core.errors import BadArgument, FitFailure, NoConvergence, RankDeficient
 from estimators.core.fit import Array, Fit
 from mcsim.errors import InputError, McsimError, RunError, describe
+from mcsim.fits.single import fit_sample
 from mcsim.fitting.sample import Sample
-from mcsim.study.returned import as_fit
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Regression:
         panel: Its outcome, if the formula has several.
         fit: What the estimator returned, with `names` filled in; None if it failed.
         failure: Why it failed.
-        effects, means, sensitivity: Each is there if it was asked for and the method has it.
+        effects, means, sensitivity, wald: Each is there if it was asked for and the method has it.
     """
 
     label: str
@@ -38,6 +38,7 @@ class Regression:
     effects: pd.DataFrame | None = field(default=None, repr=False)
     means: pd.DataFrame | None = field(default=None, repr=False)
     sensitivity: Any = field(default=None, repr=False)
+    wald: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:
@@ -67,6 +68,11 @@ class Regression:
     @cached_property
     def details(self) -> dict[str, Any]:
         found = self.fit.details() if self.fit and self.fit.details else {}
+        if self.fit and (plan := self.sample.model.bootstrap):
+            found = found | {"bootstrap": plan.scheme, "resamples": plan.resamples}
+            found["interval"] = plan.interval.replace("_", " ").replace("bca", "BCa")
+            if plan.interval not in ("t", "symmetric_t"):
+                found["errors"] = "bootstrap"
         return {str(k): v.item() if isinstance(v, np.generic) else v for k, v in found.items()}
 
     def to_dict(self) -> dict[str, Any]:
@@ -101,25 +107,18 @@ class Regression:
             result["means"] = self.means.to_dict()
         if self.sensitivity is not None:
             result["sensitivity"] = self.sensitivity.to_dict()
+        if self.wald is not None:
+            result["wald"] = self.wald.to_dict("index")
         return _finite(result)
 
 
 def estimate(sample: Sample, seed: int) -> Fit:
     """Call the sample's method. Each call starts the same random stream afresh."""
     model, terms = sample.model, sample.terms.get("terms", ())
-    given: dict[str, Any] = {key: array.T.copy("K") for key, array in sample.arrays.items()}
-    given |= sample.terms
-    given = {
-        k: v for k, v in given.items() if k in model.method.inputs or k in model.method.options
-    }
-    if "rng" in model.method.inputs:
-        given["rng"] = np.random.default_rng(seed)
-    if "data" in model.method.inputs:
-        given["data"] = sample.data.rows(sample.rows)
-    if not model.method.built_in:
-        np.random.seed(seed % 2**32)  # for code that draws from NumPy's global stream
     try:
-        fit = as_fit(model.method.function(**given, **model.options), terms)
+        fit = fit_sample(
+            model, sample.arrays, sample.terms, lambda: sample.data.rows(sample.rows), seed
+        )
     except RankDeficient as error:
         raise _named(error, terms) from None
     except BadArgument as error:

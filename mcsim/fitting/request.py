@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimators.core.errors import suggestion
-from estimators.core.registry import find
+from estimators.core.registry import Method, find
 from mcsim.errors import InputError
 from mcsim.language.expression import parse
 from mcsim.notices import notify
 from mcsim.spec.arguments import listed, pairs, split
+from mcsim.spec.place import Place
 from mcsim.spec.reader import scalar
+from mcsim.study.entries import add_bootstrap, split_keys
+from mcsim.study.estimator import Known
 from mcsim.study.model import Model, bind
 
 Methods = str | Sequence[str] | Mapping[str, Mapping[str, Any]]
@@ -46,10 +49,10 @@ def requests(
     if not entries:
         raise InputError("name a method, such as ols. `mcsim list` shows them all")
     known = {key for _, entry in entries for key in find(entry["method"]).options}
-    for key in shared.keys() - known:
+    for key in shared.keys() - known - {"bootstrap"}:
         names = " or ".join(dict.fromkeys(entry["method"] for _, entry in entries))
         raise InputError(f"'{key}' is not an option of {names}. {suggestion(key, sorted(known))}")
-    for key in shared:
+    for key in (key for key in shared if key != "bootstrap"):
         if lacking := [e["method"] for _, e in entries if key not in find(e["method"]).options]:
             without = ", ".join(dict.fromkeys(lacking))
             notify(f"'{key}' does not apply to {without}.")
@@ -67,12 +70,11 @@ def requests(
                     f"a test of equality is written ==: {condition.replace('=', '==')}"
                 )
         usual = {"level": level} if level != 0.95 else {}
-        options = {k: v for k, v in (usual | dict(shared)).items() if k in method.options} | own
-        for key, value in options.items():
-            options[key] = _typed(value, method.option(key).kind, key)
+        given = usual | dict(shared)
+        options = {k: v for k, v in given.items() if k in (*method.options, "bootstrap")} | own
         outcomes = _outcomes(text and _composed(text))
         for outcome, single in outcomes:
-            model = bind(method.name, single, options, {}, None)
+            model = _model(method, single, options, level)
             if conditions:
                 model.subset = parse(
                     "({}) and ({})".format(*conditions) if conditions[1:] else conditions[0]
@@ -81,6 +83,36 @@ def requests(
             found.append(Request(label, panel, model))
     panels = [request.panel for request in found]
     return _numbered(sorted(found, key=lambda request: panels.index(request.panel)))
+
+
+def has_option(methods: Methods, key: str) -> bool:
+    return any(key in find(entry["method"]).options for _, entry in _entries(methods))
+
+
+def _model(method: Method, formula: str | None, written: dict[str, Any], level: float) -> Model:
+    known, typed = Known({}, None), dict(written)
+    for key, value in written.items():
+        if key == "bootstrap" and (method.built_in or key not in method.options):
+            typed[key] = _bootstrap(value)
+        elif key in method.options:
+            typed[key] = _typed(value, method.option(key).kind, key)
+    try:
+        shared, options = split_keys(method.name, typed, known, Place("", {}))
+    except InputError as error:
+        raise InputError(error.cause) from None
+    if shared.compute is not None:
+        raise InputError("`compute` is for a study's estimators; `mcsim fit` fits methods")
+    model = bind(method.name, formula, options, {}, None)
+    add_bootstrap(model, shared, known, level)
+    return model
+
+
+def _bootstrap(value: Any) -> Any:
+    """The keys of a bootstrap may be typed as in a spec: {resample: wild, null: x = 0}."""
+    if not isinstance(value, str) or not re.fullmatch(r"\{.*\}", value, re.S):
+        return _typed(value, "value", "bootstrap")
+    keys = pairs(re.sub(r"^(\w+)\s*:", r"\1=", part) for part in split(value[1:-1]))
+    return {key: _typed(text, "value", key) for key, text in keys.items()}
 
 
 def _entries(methods: Methods) -> Iterable[tuple[str, dict[str, Any]]]:

@@ -57,6 +57,28 @@ def test_with_a_time_column_lags_follow_it(panel):
     assert found.iloc[0] == pytest.approx(expected.iloc[0], rel=1e-10)
 
 
+def test_a_wald_test_is_statsmodels_f_test(panel, caplog):
+    found = mcsim.fit(panel, "ols", ["y ~ x + d", "y ~ x"], cov="hc1", wald="x = 1, d = 0")
+    fitted = smf.ols("y ~ x + d", panel).fit(cov_type="HC1", use_t=True)
+    expected = fitted.f_test("x = 1, d = 0")
+    numbers = {"statistic": 2 * expected.fvalue, "restrictions": 2, "p_value": expected.pvalue}
+    assert found[0].to_dict()["wald"]["x = 1, d = 0"] == pytest.approx(numbers, rel=1e-6)
+    assert "Wald: x = 1, d = 0" in repr(found)
+    assert "cannot be tested for (2) ols" in caplog.text
+    with pytest.raises(mcsim.InputError, match="there is no term 'z'"):
+        mcsim.fit(panel, "ols", "y ~ x", wald="z = 0")
+
+
+def test_a_wild_bootstrap_comes_to_the_clustered_error(panel):
+    boot = "Wild=ols(bootstrap={resample: wild, resamples: 4000, cluster: firm})"
+    found = mcsim.fit(panel, ["ols", boot], "y ~ x")
+    X = np.column_stack([np.ones(48), panel["x"]])
+    influence = np.linalg.pinv(X)[1] * (panel["y"] - X @ found.params["Wild"].to_numpy())
+    expected = np.linalg.norm(influence.groupby(panel["firm"]).sum())
+    assert found.se.loc["x", "Wild"] == pytest.approx(expected, rel=0.04)  # 4 Monte Carlo errors
+    assert found["Wild"].details["errors"] == "bootstrap"
+
+
 def test_hac_errors_over_a_gap_get_a_notice(panel, caplog):
     mcsim.fit(panel, "ols", "y ~ x", cov="hac", subset="row() != 7")
     assert "the first on line 7. The HAC errors take the rows" in caplog.text
