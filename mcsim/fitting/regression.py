@@ -69,7 +69,9 @@ class Regression:
     def details(self) -> dict[str, Any]:
         found = self.fit.details() if self.fit and self.fit.details else {}
         if self.fit and (plan := self.sample.model.bootstrap):
-            found = found | {"bootstrap": plan.scheme, "resamples": plan.resamples}
+            clusters = self.sample.model.clusters
+            scheme = f"{plan.scheme}, by {clusters.text}" if clusters else plan.scheme
+            found = found | {"bootstrap": scheme, "resamples": plan.resamples}
             found["interval"] = plan.interval.replace("_", " ").replace("bca", "BCa")
             if plan.interval not in ("t", "symmetric_t"):
                 found["errors"] = "bootstrap"

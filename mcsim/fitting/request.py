@@ -96,10 +96,12 @@ def _model(method: Method, formula: str | None, written: dict[str, Any], level: 
             typed[key] = _bootstrap(value)
         elif key in method.options:
             typed[key] = _typed(value, method.option(key).kind, key)
+    if typed.get("missing") not in (None, "drop") and "missing" not in method.options:
+        raise InputError("a code for missing values goes with --missing")
     try:
         shared, options = split_keys(method.name, typed, known, Place("", {}))
     except InputError as error:
-        raise InputError(error.cause) from None
+        raise InputError(error.cause.replace("the spec", "bootstrap")) from None
     if shared.compute is not None:
         raise InputError("`compute` is for a study's estimators; `mcsim fit` fits methods")
     model = bind(method.name, formula, options, {}, None)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimators import missing_sensitivity
 from estimators.core.fit import Array, Fit
+from estimators.linear_probability.missing import missing_sensitivity
 from mcsim.errors import InputError
 from mcsim.files.dataset import Dataset
 from mcsim.fitting.names import columns_used
