@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 _COMMONEST = ("linear", "binary")
-_NOT_FAMILIES = ("core", "covariance", "libraries")
+_NOT_FAMILIES = ("bootstrap", "core", "covariance", "libraries")
 
 
 def families() -> Iterator[ModuleType]:
