@@ -67,7 +67,7 @@ def _counted_parameters(influence: Influence, ways: list[Grouping]) -> Array | i
 
 
 def _mend_negative_variances(total: Array) -> Array:
-    negative = (total.diagonal(0, 1, 2) < 0).any(axis=1) & np.isfinite(total).all(axis=(1, 2))
+    negative = (total.diagonal(0, 1, 2).min(axis=1) < 0) & np.isfinite(total).all(axis=(1, 2))
     for i in negative.nonzero()[0]:
         values, vectors = np.linalg.eigh(total[i])
         root = vectors * np.sqrt(values.clip(0))

@@ -36,7 +36,7 @@ def room_by_row(influence: Influence, user: str, failures: Failures) -> Array:
     if not room.min() >= NO_ROOM:
         exact = room < NO_ROOM
         cause = f"{user} is undefined because a row has leverage 1"
-        fail(failures, exact.any(axis=1), BadData, cause)
+        fail(failures, np.any(exact, axis=1), BadData, cause)
         room[exact] = 1.0
     return room
 

@@ -73,7 +73,7 @@ def _maximum(
     count, n, k = X.shape
     failures: Failures = {}
     side = _sides(y, left, right, failures)
-    fail(failures, side.all(axis=1), Separation, "every outcome is censored")
+    fail(failures, np.all(side, axis=1), Separation, "every outcome is censored")
     A = np.concatenate([X.mT, y[:, None]], axis=1)
     Q, T, exact = bases(A)
     fail(failures, exact > 0, BadData, "the regressors fit the outcome exactly")
@@ -104,7 +104,7 @@ def _sides(y: Array, left: float | None, right: float | None, failures: Failures
         if limit is not None:
             inside, slack = sign * (y - limit), _AT_LIMIT * abs(limit)
             cause = f"the outcome passes the limit {name} = {limit:g}; set '{name}' or make it null"
-            fail(failures, (inside < -slack).any(axis=1), BadData, cause)
+            fail(failures, inside.min(axis=1) < -slack, BadData, cause)
             side += sign * (inside <= slack)
     return side
 

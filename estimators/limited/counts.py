@@ -48,8 +48,8 @@ def poisson(
     """
     errors = chosen(cov, cluster, lags)
     failures: Failures = {}
-    fail(failures, (y < 0).any(axis=1), BadData, "the outcome must not be negative")
-    fail(failures, ~y.any(axis=1), Separation, "the outcome is always zero")
+    fail(failures, np.any(y < 0, axis=1), BadData, "the outcome must not be negative")
+    fail(failures, ~np.any(y, axis=1), Separation, "the outcome is always zero")
     if failures:
         y = y.copy()
         y[list(failures)] = 1.0

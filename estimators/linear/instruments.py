@@ -12,63 +12,35 @@ from estimators.core.batch import Batch, BatchFit, Failures, fail
 from estimators.core.eigen import eigenvalues
 from estimators.core.errors import BadData, RankDeficient
 from estimators.core.fit import Array
-from estimators.core.registry import Column, Groups, Matrix, batch_estimator
 from estimators.core.stacks import bases, inner, outer, times, whiten
+from estimators.covariance.influence import Influence
 from estimators.covariance.leverage import room_by_row
-from estimators.covariance.sandwich import CovarianceOrHac, Lags, chosen
-from estimators.linear.stages import FirstStage, first_stage
+from estimators.covariance.sandwich import Errors
+from estimators.linear.options import iv_estimator
+from estimators.linear.stages import FirstStage
 
 
-@batch_estimator("2sls")
-def tsls(
-    y: Array,
-    X: Array,
-    *,
-    batch: Batch,
-    terms: tuple[str, ...] = (),
-    instruments: Matrix,
-    instruments_terms: tuple[str, ...] = (),
-    cov: CovarianceOrHac = "classical",
-    cluster: Groups | None = None,
-    weights: Column | None = None,
-    absorb: Groups | None = None,
-    lags: Lags = None,
-) -> BatchFit:
+@iv_estimator("2sls")
+def tsls(stage: FirstStage, errors: Errors, batch: Batch) -> tuple[BatchFit, Influence]:
     """Two-stage least squares; `instruments` lists the exogenous regressors too.
 
     b = (X'PX)⁻¹X'Py, where P projects on the instruments (n, m). `first_stage_f` is the smallest
     classical F statistic of the excluded instruments over the endogenous regressors.
     """
-    errors = chosen(cov, cluster, lags)
-    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
     Q, T, params, failures = batch.once(second_stage, stage)
     fit = BatchFit(params, failures=dict(failures))
-    return stage.report(fit, stage.influence(Q, T, stage.residuals(params)), errors, batch)
+    return fit, stage.influence(Q, T, stage.residuals(params))
 
 
-@batch_estimator()
+@iv_estimator()
 def liml(
-    y: Array,
-    X: Array,
-    *,
-    batch: Batch,
-    terms: tuple[str, ...] = (),
-    instruments: Matrix,
-    instruments_terms: tuple[str, ...] = (),
-    fuller: Annotated[float, Ge(0)] = 0.0,
-    cov: CovarianceOrHac = "classical",
-    cluster: Groups | None = None,
-    weights: Column | None = None,
-    absorb: Groups | None = None,
-    lags: Lags = None,
-) -> BatchFit:
+    stage: FirstStage, errors: Errors, batch: Batch, *, fuller: Annotated[float, Ge(0)] = 0.0
+) -> tuple[BatchFit, Influence]:
     """Limited information maximum likelihood, or with `fuller` Fuller's (1977) modification.
 
     b = (X'(I - κM)X)⁻¹X'(I - κM)y, where M takes residuals on the m instruments and `kappa` is
     the least value of e'e/e'Me over e = y - Xb, less `fuller`/(n - m).
     """
-    errors = chosen(cov, cluster, lags)
-    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
     Q, T, _, unrelated = batch.once(second_stage, stage)
     excess, exact = batch.once(_least_variance_ratio, stage)
     excess, failures = excess - fuller / stage.df, exact | unrelated
@@ -82,38 +54,23 @@ def liml(
     influence = stage.influence(Q, bread, stage.residuals(params))
     influence.root = root
     fit = BatchFit(params, extra={"kappa": 1 + excess}, failures=failures)
-    return stage.report(fit, influence, errors, batch)
+    return fit, influence
 
 
-@batch_estimator()
-def jive(
-    y: Array,
-    X: Array,
-    *,
-    batch: Batch,
-    terms: tuple[str, ...] = (),
-    instruments: Matrix,
-    instruments_terms: tuple[str, ...] = (),
-    cov: CovarianceOrHac = "classical",
-    cluster: Groups | None = None,
-    weights: Column | None = None,
-    absorb: Groups | None = None,
-    lags: Lags = None,
-) -> BatchFit:
+@iv_estimator()
+def jive(stage: FirstStage, errors: Errors, batch: Batch) -> tuple[BatchFit, Influence]:
     """Jackknife instrumental variables: JIVE1 of Angrist, Imbens and Krueger (1999).
 
     b = (J'X)⁻¹J'y, where row i of J is predicted by a first stage without row i: it is
     x - (x - x̂)/(1 - h), for the first stage's prediction x̂ and leverage h.
     """
-    errors = chosen(cov, cluster, lags)
-    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
     failures: Failures = {}
     room = room_by_row(stage.influence(stage.Z, stage.loadings, stage.y), "jive", failures)
     left_out = stage.X - (stage.X - stage.predicted) / room[:, None]
     left_out = stage.transform.reapply(left_out, failures)
     Q, T = stage.instrument(left_out, failures)
     fit = BatchFit(stage.estimate(Q, T), failures=failures)
-    return stage.report(fit, stage.influence(Q, T, stage.residuals(fit.params)), errors, batch)
+    return fit, stage.influence(Q, T, stage.residuals(fit.params))
 
 
 def second_stage(stage: FirstStage) -> tuple[Array, Array, Array, Failures]:

@@ -8,38 +8,28 @@ from annotated_types import Interval
 from estimators.core.batch import Batch, BatchFit, Failures, fail
 from estimators.core.errors import RankDeficient
 from estimators.core.fit import Array
-from estimators.core.registry import Column, Groups, Matrix, batch_estimator
 from estimators.core.stacks import inner, squares, times, whiten
 from estimators.covariance.influence import Influence
-from estimators.covariance.sandwich import CovarianceOrHac, Errors, Lags, add_errors, chosen
+from estimators.covariance.sandwich import Errors, add_errors
 from estimators.linear.instruments import second_stage
-from estimators.linear.stages import FirstStage, first_stage
+from estimators.linear.options import iv_estimator
+from estimators.linear.stages import FirstStage
 
 
-@batch_estimator()
+@iv_estimator(default_cov="hc0")
 def gmm(
-    y: Array,
-    X: Array,
-    *,
+    stage: FirstStage,
+    errors: Errors,
     batch: Batch,
-    terms: tuple[str, ...] = (),
-    instruments: Matrix,
-    instruments_terms: tuple[str, ...] = (),
+    *,
     steps: Annotated[int, Interval(ge=2, le=1000)] = 2,
-    cov: CovarianceOrHac = "hc0",
-    cluster: Groups | None = None,
-    weights: Column | None = None,
-    absorb: Groups | None = None,
-    lags: Lags = None,
-) -> BatchFit:
+) -> tuple[BatchFit, Influence]:
     """Efficient linear GMM (Hansen 1982), with the J test of the overidentifying restrictions.
 
     b minimises J = e'Z S⁻¹ Z'e over e = y - Xb, for the instruments Z (n, m). S is the covariance
     of Z'e at the step before, of the kind that `cov` and `cluster` name; the first step is 2SLS.
     `j` is the minimum, and `j_p_value` refers it to χ² with m - k degrees of freedom.
     """
-    errors = chosen(cov, cluster, lags)
-    stage = first_stage(batch, y, X, terms, instruments, instruments_terms, weights, absorb)
     Q, T, params, unrelated = batch.once(second_stage, stage)
     fit, residuals = BatchFit(params, failures=dict(unrelated)), stage.residuals(params)
     if surplus := stage.Z.shape[1] - stage.X.shape[1]:
@@ -51,7 +41,7 @@ def gmm(
             residuals = stage.residuals(fit.params)
         j = squares(inner(inner(residuals[:, None], stage.Z), W))[:, 0]
         fit.extra = j_test(j, surplus)
-    return stage.report(fit, stage.influence(Q, T, residuals), errors, batch)
+    return fit, stage.influence(Q, T, residuals)
 
 
 def j_test(j: Array, surplus: Array | int) -> dict[str, Array]:

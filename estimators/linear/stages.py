@@ -1,20 +1,16 @@
 """The first stage of instrumental variables, which all their methods share."""
 
-import itertools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from estimators.core.batch import Batch, BatchFit, Failures, fail
-from estimators.core.errors import BadArgument, EmptySample, RankDeficient
+from estimators.core.batch import Failures, fail
+from estimators.core.errors import EmptySample, RankDeficient
 from estimators.core.fit import Array
-from estimators.core.stacks import bases, indices, inner, regressor_basis, squares, times
+from estimators.core.stacks import bases, indices, inner, squares, times
 from estimators.covariance.influence import Influence
-from estimators.covariance.sandwich import Errors, add_errors
-from estimators.linear.transform import Transform, matrix, transformed
+from estimators.linear.transform import Transform
 
-NOTHING_INSTRUMENTED = "nothing is instrumented: the instruments include every regressor"
 _UNRELATED = "the instruments are unrelated to a regressor"
 
 
@@ -23,7 +19,7 @@ class FirstStage:
     """The regression of X on m instruments, after weights and fixed effects.
 
     Attributes:
-        given: The outcome (B, n) before these, and `y` after.
+        y: The outcome (B, n).
         X: The regressors (B, k, n), with their `terms`.
         Z: The instruments' orthonormal basis (B, m, n).
         loadings: X Z' (B, k, m).
@@ -33,7 +29,6 @@ class FirstStage:
     """
 
     transform: Transform
-    given: Array
     y: Array
     X: Array
     terms: tuple[str, ...]
@@ -64,57 +59,11 @@ class FirstStage:
         weights, effects, _ = self.transform
         return Influence(Q, T, residuals, effects=effects, weights=weights)
 
-    def report(self, fit: BatchFit, influence: Influence, errors: Errors, batch: Batch) -> BatchFit:
-        """`fit` with its errors, and with what every method says of its first stage."""
-        instrumented = self.endogenous.any(axis=1)
-        if instrumented.any():
-            fit.extra = {"first_stage_f": self.first_stage_f} | fit.extra
-        fit.flags[NOTHING_INSTRUMENTED] = ~instrumented
-        fit.failures |= self.failures
-        if self.transform.effects is not None:
-            fit.names = self.terms
-        fit.fitted = self.transform.fitted(self.given, influence.residuals)
-
-        def details() -> dict[str, Any]:
-            texts = [", ".join(itertools.compress(self.terms, row)) for row in self.endogenous]
-            return {"instrumented": np.array(texts), "errors": errors.describe(self.y.shape[1])}
-
-        fit.details = details
-        return add_errors(fit, influence, errors, batch)
-
 
 def first_stage(
-    batch: Batch,
-    y: Array,
-    X: Array,
-    terms: tuple[str, ...],
-    instruments: Array,
-    instruments_terms: tuple[str, ...],
-    weights: Array | None,
-    absorb: Array | None,
+    transform: Transform, y: Array, X: Array, instruments: Array, *terms: str
 ) -> FirstStage:
-    """The first stage, worked out once for the estimators that have it in common."""
-    transform, outcome, regressors = transformed(batch, y, X, terms, weights, absorb)
-    Z = matrix(batch, transform, instruments, instruments_terms, "instrument")
-    (_, n, k), m = regressors.values.shape, Z.values.shape[2]
-    if m < k:
-        raise BadArgument(
-            f"{m} instruments cannot identify {k} coefficients; list the exogenous regressors too"
-        )
-    if n <= m:
-        raise EmptySample(f"too few rows ({n}) for {m} instruments")
-    names = regressors.names or terms
-    stage = batch.once(_first_stage, transform, y, outcome, regressors.values, Z.values, *names)
-    # A redundant regressor is named before the instruments get the blame.
-    stage.failures |= Z.failures
-    stage.failures |= batch.once(regressor_basis, regressors.values).failures
-    stage.failures |= regressors.failures
-    return stage
-
-
-def _first_stage(
-    transform: Transform, given: Array, y: Array, X: Array, instruments: Array, *terms: str
-) -> FirstStage:
+    """For X (B, n, k) and instruments (B, n, m) that are already transformed."""
     X, (count, n, m) = X.mT, instruments.shape
     failures: Failures = {}
     df = np.full(count, n - m)
@@ -131,7 +80,7 @@ def _first_stage(
     endogenous = unexplained > 1e-20 * squares(X)
     smallest_f = _smallest_f(loadings, unexplained / df[:, None], endogenous)
     return FirstStage(
-        transform, given, y, X, terms, Z, loadings, predicted, df, endogenous, smallest_f, failures
+        transform, y, X, terms, Z, loadings, predicted, df, endogenous, smallest_f, failures
     )
 
 

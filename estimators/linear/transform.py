@@ -87,7 +87,7 @@ def _transform(weights: Array | None, absorb: Array | None) -> Transform:
     failures: Failures = {}
     if weights is not None:
         positive = weights > 0
-        fail(failures, ~positive.all(axis=1), BadData, "weights must be positive")
+        fail(failures, np.any(~positive, axis=1), BadData, "weights must be positive")
         weights = np.where(positive, weights, 1.0)
     return Transform(weights, None if absorb is None else effects_of(absorb), failures)
 

@@ -23,24 +23,24 @@ class Conditions(NamedTuple):
     instrument: Array
 
     @property
-    def count(self) -> int:
+    def width(self) -> int:
         return int(self.instrument.max(initial=-1)) + 1
 
     def by_unit(self, v: Array) -> Array:
         """Each unit's Z'v (B, m, N), for v (B, T - 1, N)."""
-        moments = np.zeros((len(v), self.count, v.shape[2]))
+        moments = np.zeros((len(v), self.width, v.shape[2]))
         _by_unit(*self, np.ascontiguousarray(v), moments)
         return moments
 
     def totals(self, v: Array) -> Array:
         """Z'v (B, k, m), for v (B, k, T - 1, N)."""
-        moments = np.zeros((*v.shape[:2], self.count))
+        moments = np.zeros((*v.shape[:2], self.width))
         _totals(*self, np.ascontiguousarray(v), moments)
         return moments
 
     def one_step_covariance(self) -> Array:
         """Z'HZ (B, m, m), where H is the covariance of differenced white noise."""
-        covariance = np.zeros((len(self.values), self.count, self.count))
+        covariance = np.zeros((len(self.values), self.width, self.width))
         _one_step(*self, covariance)
         return covariance
 
@@ -71,7 +71,7 @@ def conditions(
                 pieces.append((levels[:, t + earlier - lag], t - 1, number))
         if len(numbers) > MOST_INSTRUMENTS:
             raise BadData(f"over {MOST_INSTRUMENTS:,} instruments; set 'depth' or 'collapse'")
-    for j in np.flatnonzero((nearest == 0) & (orders == 0)):
+    for j in np.flatnonzero((nearest == 0) & (orders == 0)).tolist():
         number = numbers.setdefault((j,), len(numbers))
         pieces += [(X[:, j, t] - X[:, j, t - 1], t - 1, number) for t in range(1, periods)]
     if not pieces:

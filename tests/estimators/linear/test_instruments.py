@@ -10,7 +10,7 @@ from statsmodels.sandbox.regression.gmm import IV2SLS
 
 from estimators import gmm, jive, liml, ols, tsls
 from estimators.core.errors import BadArgument, EmptySample, RankDeficient
-from estimators.linear.stages import NOTHING_INSTRUMENTED
+from estimators.linear.options import NOTHING_INSTRUMENTED
 
 
 def sample(seed=0, n=120):
