@@ -1,14 +1,12 @@
 """How an experiment's samples are drawn, and what varies between its scenarios."""
 
-import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from mcsim.errors import InputError
-from mcsim.report.notation import equation
+from mcsim.language.expression import parse_value
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
-from mcsim.report.sections.expressions import number, settled, written
+from mcsim.report.sections.expressions import Writer, number
 from mcsim.report.sections.sampling import after_equations, before_equations
 from mcsim.report.selection import axis
 from mcsim.report.table import Line, Table
@@ -16,7 +14,6 @@ from mcsim.report.tally import fit_counts
 from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
 from mcsim.report.verdict import replications
 from mcsim.study.cells import shown
-from mcsim.study.declarations import targets
 from mcsim.study.study import Experiment
 
 _MOST_LISTED = 16
@@ -41,14 +38,14 @@ def define_symbols(document: Document, prose: Prose) -> None:
 
 def describe_design(document: Document, prose: Prose, experiment: Experiment) -> None:
     spec, labels = experiment.spec, Labels(prose.findings.study.spec.keys.labels)
-    place = experiment.place / "description"
+    place, writer = experiment.place / "description", Writer(prose.findings, experiment)
     description = prose(spec.description, place, experiment.name, lenient=True)
     document.paragraph(description, sticky=True)
     equations, earlier = _equations(prose, experiment), _most_alike(prose, experiment)
     if earlier is None:
-        document.sentence(*before_equations(experiment), sticky=bool(equations))
+        document.sentence(*before_equations(writer), sticky=bool(equations))
         document.equations(equations)
-        document.sentence(joined(after_equations(experiment), " "))
+        document.sentence(joined(after_equations(writer), " "))
     else:
         own = [line for line in equations if line not in _equations(prose, earlier)]
         end = ", but with" if own else "."
@@ -63,7 +60,7 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
     before = experiments[: experiments.index(experiment)]
     for key, values in spec.grid.items():
         if all(other.spec.grid.get(key) != values for other in before):
-            _cases(document, experiment, key, values, labels)
+            _cases(document, writer, key, values, labels)
 
 
 def _most_alike(prose: Prose, experiment: Experiment) -> Experiment | None:
@@ -87,10 +84,9 @@ def _equations(prose: Prose, experiment: Experiment) -> list[str]:
     if spec.design and spec.estimators:
         values |= spec.design.variables
     for key, value in values.items():
-        with contextlib.suppress(InputError):  # a word is no equation
-            expression, names = settled(value, experiment), tuple(targets(key))
-            if not (expression.user and key in defined):  # its definition says more than code
-                lines.append(equation(names, expression))
+        line = Writer(prose.findings, experiment).equation(key, value)
+        if line and not (key in defined and parse_value(value).user):  # words say more than code
+            lines.append(line)
     return lines
 
 
@@ -101,7 +97,7 @@ def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator
     if len(experiment.cells) > 1:
         yield f"There are {len(experiment.cells):,} scenarios, with ", listed(axes)
         if spec.only:
-            yield ", where ", written(spec.only, experiment, as_condition=True)
+            yield ", where ", Writer(prose.findings, experiment).value(spec.only, as_condition=True)
         yield f". Each has {replications(counts)}." if counts else "."
     elif counts or axes:
         yield "There is one scenario", (", with ", listed(axes)) if axes else ""
@@ -117,9 +113,7 @@ def _values(experiment: Experiment, key: str, labels: Labels) -> Text:
     return " ∈ {", joined(values), "}"
 
 
-def _cases(
-    document: Document, experiment: Experiment, key: str, values: list[Any], labels: Labels
-) -> None:
+def _cases(document: Document, writer: Writer, key: str, values: list[Any], labels: Labels) -> None:
     """Named cases as a table if they hold plain numbers, and otherwise one after another."""
     cases = [{"name": j, **value} for j, value in enumerate(values, 1) if isinstance(value, dict)]
     names = list(dict.fromkeys(name for case in cases for name in case if name != "name"))
@@ -133,15 +127,16 @@ def _cases(
         return
     terms = []
     for case in cases:
-        parts = (_assignment(name, case[name], experiment) for name in names if name in case)
+        parts = (_assignment(name, case[name], writer) for name in names if name in case)
         terms.append((labels.value(key, case["name"]), joined(parts)))
     document.terms(terms)
 
 
-def _assignment(name: str, value: Any, experiment: Experiment) -> Text:
-    is_word = isinstance(value, str) and experiment.cells[0].values.get(name) == value
-    if not is_word and "~" not in str(value):
-        with contextlib.suppress(InputError):
-            source = equation((name,), settled(value, experiment)).replace(" & ", " ", 1)
-            return Symbol(f"{name} = {value}", name, maths=source)
+def _assignment(name: str, value: Any, writer: Writer) -> Text:
+    cells = writer.experiment.cells
+    is_word = isinstance(value, str) and any(cell.values.get(name) == value for cell in cells)
+    if is_word and "~" in value:
+        return symbol(name), ": ", writer.formula(value)
+    if not is_word and (line := writer.equation(name, value)):
+        return Symbol(f"{name} = {value}", name, maths=line.replace(" & ", " ", 1))
     return symbol(name), " = ", shown(value)

@@ -7,7 +7,7 @@ from mcsim.metrics.truths import varies
 from mcsim.report.captions import described_test
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
-from mcsim.report.sections.expressions import written
+from mcsim.report.sections.expressions import Writer
 from mcsim.report.text import Labels, Text, capitalised, joined, listed, symbol
 from mcsim.spec.targets import TargetSpec
 from mcsim.study.study import Experiment
@@ -60,19 +60,19 @@ class Estimands:
 
     def _facts(self, experiment: Experiment, name: str) -> dict[str, Text]:
         """Sentences without their full stop, by subject."""
-        spec = experiment.spec
+        spec, writer = experiment.spec, Writer(self.prose.findings, experiment)
         target = spec.truth.get(name, TargetSpec())
         text, equation = self.prose.meaning("estimands", name)
-        nature = capitalised(text.rstrip(". ")) if text else _nature(experiment, name, target)
+        nature = capitalised(text.rstrip(". ")) if text else _nature(writer, name, target)
         facts: dict[str, Text] = {"nature": nature, "equation": equation or ""}
         named = equation and target.value in spec.constants  # which the equation has defined
         if target.fitted and target.value and not text:
-            fitted, truth = (
-                written(source, experiment) for source in (target.fitted, target.value)
-            )
+            fitted, truth = (writer.value(source) for source in (target.fitted, target.value))
             facts["truth"] = "In every row, ", fitted, " is compared with ", truth
         elif target.value not in (None, name) and not target.fitted and not named:
-            facts["truth"] = "Its true value is ", self._truth(experiment, str(target.value))
+            facts["truth"] = "Its true value is ", writer.value(target.value)
+            if varies(experiment.cells[0], target.value):
+                facts["truth"] = facts["truth"], ", taken in each sample"
         elif target.value is not None and not nature and not equation:
             facts["nature"] = "A parameter of the design"
         tested = "rejection" in self.metrics[experiment.name][name] and spec.estimators
@@ -80,14 +80,9 @@ class Estimands:
             test = described_test(name, target, self.labels, spec.test_level)
             facts["test"] = "Rejection rates are of ", test
         if target.trim:
-            share = written(target.trim, experiment)
+            share = writer.value(target.trim)
             facts["trim"] = "A share of ", share, " of its estimates is dropped from each tail"
         return facts
-
-    def _truth(self, experiment: Experiment, source: str) -> Text:
-        if varies(experiment.cells[0], source):
-            return written(source, experiment), " in each sample"
-        return written(source, experiment)
 
 
 def _is_p_value(name: str, target: TargetSpec) -> bool:
@@ -96,7 +91,7 @@ def _is_p_value(name: str, target: TargetSpec) -> bool:
     return any(re.search("^p_?value|p_?value$", text) for text in (name, *(target.estimate or ())))
 
 
-def _nature(experiment: Experiment, name: str, target: TargetSpec) -> Text:
+def _nature(writer: Writer, name: str, target: TargetSpec) -> Text:
     """What kind of thing the target is, as far as the spec shows."""
     if target.wald:
         return "The p-value of the Wald test of ", listed(target.wald)
@@ -108,8 +103,8 @@ def _nature(experiment: Experiment, name: str, target: TargetSpec) -> Text:
     reported = (target.estimate or [name])[0]
     if reported == "Intercept":
         return "The intercept"
-    formulas = (spec.formula or "" for spec in experiment.spec.estimators.values())
+    formulas = (spec.formula or "" for spec in writer.experiment.spec.estimators.values())
     term = re.compile(rf"[~+*]\s*{re.escape(reported)}\s*($|[-+*])")
     if not target.fitted and any(term.search(formula) for formula in formulas):
-        return "The coefficient of ", written(reported, experiment)
+        return "The coefficient of ", writer.value(reported)
     return ""

@@ -6,14 +6,11 @@ from typing import Any
 
 from estimators.core.errors import BadArgument
 from estimators.core.registry import Method, find
-from mcsim.errors import InputError
 from mcsim.report.maths import typeset, with_maths
-from mcsim.report.notation import equation
 from mcsim.report.prose import Prose
-from mcsim.report.sections.expressions import settled
+from mcsim.report.sections.expressions import Writer
 from mcsim.report.sections.options import catalogue, is_packaged
 from mcsim.report.text import Labels, Text, joined, sentence
-from mcsim.study.study import Experiment
 
 _PARTS = {"se": "se", "lower": "lower limit", "upper": "upper limit"}
 
@@ -67,21 +64,17 @@ def method_formula(prose: Prose, name: str, options: dict[str, Any], is_label: b
     return Formula(given.name, joined(filter(None, sentences), " "))
 
 
-def computed_formula(
-    prose: Prose, experiment: Experiment, label: str, names: dict[str, Any]
-) -> Formula:
+def computed_formula(prose: Prose, writer: Writer, label: str, names: dict[str, Any]) -> Formula:
     """An entry with `compute`."""
     given, lines, delta = given_formula(prose, label), [], False
     for name, parts in names.items():
         for part, source in parts.items() if isinstance(parts, dict) else [("value", parts)]:
             if part == "se" and source == "delta":
                 delta = True
-            elif source is not None:
-                with contextlib.suppress(InputError):
-                    line = equation((name,), settled(source, experiment))
-                    if part in _PARTS:
-                        line = f'op("{_PARTS[part]}")(' + line.replace(" & ", ") & ", 1)
-                    lines.append(line)
+            elif source is not None and (line := writer.equation(name, source)):
+                if part in _PARTS:
+                    line = f'op("{_PARTS[part]}")(' + line.replace(" & ", ") & ", 1)
+                lines.append(line)
     text: Text = given.text or "Computed from each sample."
     if delta:
         text = text, " Standard errors are by the delta method."

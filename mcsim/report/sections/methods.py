@@ -8,7 +8,7 @@ from estimators.core.errors import suggestion
 from mcsim.language.expression import parse
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
-from mcsim.report.sections.expressions import written
+from mcsim.report.sections.expressions import Writer
 from mcsim.report.sections.formulas import (
     THEORY,
     Formula,
@@ -125,13 +125,13 @@ class Methods:
     def _fitted(self, experiment: Experiment, label: str) -> Iterator[tuple[Formula, _Use]]:
         """One use for each method and formula that the grid gives the estimator."""
         spec, given = experiment.spec.estimators[label], given_formula(self.prose, label)
-        options = spec.model_extra or {}
+        options, writer = spec.model_extra or {}, Writer(self.prose.findings, experiment)
         if spec.method is None and isinstance(options.get("compute"), dict):
-            formula = computed_formula(self.prose, experiment, label, options["compute"])
-            yield formula, _Use(label, phrases(experiment, spec, None, None))
+            formula = computed_formula(self.prose, writer, label, options["compute"])
+            yield formula, _Use(label, phrases(writer, spec, None, None))
             return
         for name, terms in _variants(experiment, spec.method or label, spec.formula):
-            use = _Use(label, phrases(experiment, spec, known_method(name), terms))
+            use = _Use(label, phrases(writer, spec, known_method(name), terms))
             formula = method_formula(self.prose, name, options, name in self.known)
             if not given.equations:
                 use.remark = given.text
@@ -143,13 +143,13 @@ class Methods:
 
     def _theory(self, experiment: Experiment, label: str) -> list[Text]:
         """Its formulas, unless a plugin's functions are among them."""
-        found: list[Text] = []
+        found, writer = list[Text](), Writer(self.prose.findings, experiment)
         for parameter, metrics in experiment.spec.theory[label].items():
             for metric, source in metrics.items():
                 if parse(source).user:
                     return []
                 what = self.labels.pairs(["metric", "parameter"], [metric, parameter])
-                found.append((what, ": ", written(source, experiment)))
+                found.append((what, ": ", writer.value(source)))
         return found
 
 

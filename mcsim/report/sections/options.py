@@ -8,11 +8,10 @@ from typing import Any
 
 from estimators.core.registry import Method
 from mcsim.report.maths import with_maths
-from mcsim.report.sections.expressions import in_words, written
+from mcsim.report.sections.expressions import Writer
 from mcsim.report.text import Text, joined, listed, plain, symbol
 from mcsim.spec.schema import EstimatorSpec
 from mcsim.study.cells import shown
-from mcsim.study.study import Experiment
 
 _CLUSTERED = {"hc0": "CR0", "hc2": "CR2", "hc3": "CR3"}
 _INTERVALS = {
@@ -37,7 +36,7 @@ def is_packaged(method: Method) -> bool:
 
 
 def phrases(
-    experiment: Experiment, spec: EstimatorSpec, method: Method | None, formula: str | None
+    writer: Writer, spec: EstimatorSpec, method: Method | None, formula: str | None
 ) -> list[Text]:
     given = (spec.model_extra or {}).items()
     options = {key: value for key, value in given if value is not None and value != "null"}
@@ -45,38 +44,38 @@ def phrases(
     found: list[Text] = []
     if formula:
         lead = "covariates: " if formula.lstrip().startswith("~") else ""
-        found.append((lead, in_words(formula, experiment)))
+        found.append((lead, writer.formula(formula)))
     if spec.subset:
-        found.append(("rows with ", written(spec.subset, experiment, as_condition=True)))
+        found.append(("rows with ", writer.value(spec.subset, as_condition=True)))
     if method and method.name in catalogue()["methods"] and is_packaged(method) and "cov" in own:
         if "cluster" in options:
             if kind := _CLUSTERED.get(options.pop("cov", "")):
-                by = _value(experiment, method, "cluster", options.pop("cluster"))
+                by = _value(writer, method, "cluster", options.pop("cluster"))
                 found.append((f"{kind} errors clustered by ", by))
-        elif "bootstrap" not in options and _uses_errors(experiment):
+        elif "bootstrap" not in options and _uses_errors(writer):
             options.setdefault("cov", own["cov"].default)
     for key, value in options.items():
         if key == "bootstrap" and key not in own:
-            found.append(_bootstrap(experiment, value, (spec.model_extra or {}).get("cluster")))
+            found.append(_bootstrap(writer, value, (spec.model_extra or {}).get("cluster")))
         elif key == "missing" and key not in own:
             found.append("complete rows only")
         elif key != "compute" or key in own:
-            found.append(_option(experiment, method, key, value))
+            found.append(_option(writer, method, key, value))
     if spec.when:
-        found.append(("only where ", written(spec.when, experiment, as_condition=True)))
+        found.append(("only where ", writer.value(spec.when, as_condition=True)))
     return [phrase for phrase in found if plain(phrase)]
 
 
-def _uses_errors(experiment: Experiment) -> bool:
+def _uses_errors(writer: Writer) -> bool:
     lists = [
-        experiment.spec.metrics,
-        *(target.metrics for target in experiment.spec.truth.values()),
+        writer.experiment.spec.metrics,
+        *(target.metrics for target in writer.experiment.spec.truth.values()),
     ]
     names = (name for own in lists for name in own or ())
     return any(re.search("_se|coverage|width|rejection", name) for name in names)
 
 
-def _option(experiment: Experiment, method: Method | None, key: str, value: Any) -> Text:
+def _option(writer: Writer, method: Method | None, key: str, value: Any) -> Text:
     words = None
     if method and is_packaged(method):
         entry = catalogue()["methods"].get(method.name, {})
@@ -84,30 +83,30 @@ def _option(experiment: Experiment, method: Method | None, key: str, value: Any)
         words = (general | entry.get("options", {})).get(key)
     if isinstance(words, dict):
         words = words.get(shown(value), words.get("{}"))
-    text = _value(experiment, method, key, value)
+    text = _value(writer, method, key, value)
     if words is None:
         name = symbol(key)
         return name.replace("_", " ") if isinstance(name, str) else name, " = ", text
     return joined(map(with_maths, words.split("{}")), text)
 
 
-def _value(experiment: Experiment, method: Method | None, key: str, value: Any) -> Text:
+def _value(writer: Writer, method: Method | None, key: str, value: Any) -> Text:
     option = method.options.get(key) if method else None
     if option and option.kind == "matrix":
-        return in_words(str(value), experiment)
+        return writer.formula(str(value))
     if option and option.kind == "groups" and isinstance(value, list):
-        return listed(written(part, experiment) for part in value)
+        return listed(writer.value(part) for part in value)
     is_word = isinstance(value, str) and value.replace("-", "_").isidentifier()
     if (
         is_word
         and (not option or option.kind == "value")
-        and value not in experiment.cells[0].values
+        and value not in writer.experiment.cells[0].values
     ):
         return str(value)
-    return written(value, experiment)
+    return writer.value(value)
 
 
-def _bootstrap(experiment: Experiment, value: Any, cluster: Any) -> Text:
+def _bootstrap(writer: Writer, value: Any, cluster: Any) -> Text:
     """As in "bootstrap-t intervals from 399 wild resamples by firm, which impose x = 1"."""
     if value is False:
         return ""
@@ -119,9 +118,9 @@ def _bootstrap(experiment: Experiment, value: Any, cluster: Any) -> Text:
     null, scheme = keys.get("null"), keys.get("resample", "pairs").replace("clusters", "pairs")
     interval = keys.get("interval") or ("normal" if null is None else "t")
     text: list[Text] = [_INTERVALS.get(interval, interval), " from "]
-    text += written(keys.get("resamples", 999), experiment), f" {scheme} resamples"
+    text += writer.value(keys.get("resamples", 999)), f" {scheme} resamples"
     if cluster := keys.get("cluster", cluster):
-        text += " by ", written(cluster[0] if isinstance(cluster, list) else cluster, experiment)
+        text += " by ", writer.value(cluster[0] if isinstance(cluster, list) else cluster)
     if scheme == "wild":
         text.append(f" with {keys.get('weights', 'rademacher').title()} weights")
     if isinstance(null, dict):

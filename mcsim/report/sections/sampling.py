@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from mcsim.language.expression import parse
-from mcsim.report.sections.expressions import written
+from mcsim.report.sections.expressions import Writer
 from mcsim.report.text import Text, listed
 from mcsim.spec.design import DataSpec
-from mcsim.study.study import Experiment
 
 
-def before_equations(experiment: Experiment) -> Iterator[Text]:
-    design = experiment.spec.design
-    if design is None or not experiment.spec.estimators:
+def before_equations(writer: Writer) -> Iterator[Text]:
+    design = writer.experiment.spec.design
+    if design is None or not writer.experiment.spec.estimators:
         return
-    size = written(design.size, experiment) if design.size else ""
+    size = writer.value(design.size) if design.size else ""
     if design.data:
         yield _from_data(design.data, size)
         yield " These variables are then added." if design.variables else ""
@@ -25,21 +24,21 @@ def before_equations(experiment: Experiment) -> Iterator[Text]:
         yield "Each sample has ", size, " rows", ", drawn as follows." if design.variables else "."
 
 
-def after_equations(experiment: Experiment) -> Iterator[Text]:
-    design = experiment.spec.design
-    if design is None or not experiment.spec.estimators:
+def after_equations(writer: Writer) -> Iterator[Text]:
+    design = writer.experiment.spec.design
+    if design is None or not writer.experiment.spec.estimators:
         return
     if sum(parse(source).draws for source in design.variables.values()) > 1:
         yield "Each distribution shown is a separate draw."
     if design.fixed:
-        names = listed(written(name, experiment) for name in design.fixed)
+        names = listed(writer.value(name) for name in design.fixed)
         yield (
             "We draw ",
             names,
             " once for each scenario, and hold that draw over its replications.",
         )
     if design.keep:
-        yield "Only rows with ", written(design.keep, experiment, as_condition=True), " are kept."
+        yield "Only rows with ", writer.value(design.keep, as_condition=True), " are kept."
 
 
 def _from_data(data: DataSpec, size: Text) -> Text:
