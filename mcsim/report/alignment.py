@@ -20,7 +20,7 @@ class Column:
         marks = max((_MARK * _width(entry.mark) for entry in entries), default=0.0)
         self.has_errors_beside = bool(errors) and not stacked
         self.indent = max(marks + 0.1, _GAP)
-        tails = [marks, *(_width(_closing(entry)) for entry in entries if entry.printed)]
+        tails = [marks, *(_overhang(entry) for entry in entries if entry.printed)]
         if errors:
             tails.append(_ERROR * _width(")") if stacked else self.indent + errors)
         self.tail = max(tails)  # the room right of the last digit
@@ -41,8 +41,16 @@ class Column:
             "gap": gap,
             "after": self.tail - mark,
             "after_error": after_error,
-            "after_printed": self.tail - _width(_closing(entry)),
+            "after_printed": self.tail - _overhang(entry),
         }
+
+
+def _overhang(entry: Entry) -> float:
+    """How far the printed value runs past ours, with their decimal points in line."""
+    ours, printed = (
+        _width("".join(text.partition(".")[1:])) for text in (entry.value, entry.printed)
+    )
+    return _width(_closing(entry)) + printed - ours
 
 
 def _closing(entry: Entry) -> str:

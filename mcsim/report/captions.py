@@ -12,7 +12,8 @@ from mcsim.metrics.summary import Row
 from mcsim.report.headings import base_of, wording
 from mcsim.report.notation import inline
 from mcsim.report.selection import Chosen
-from mcsim.report.text import Labels, Text, capitalised, joined, listed, percent
+from mcsim.report.text import Labels, Text, capitalised, joined, listed, percent, plain, symbol
+from mcsim.spec.schema import ExperimentSpec
 from mcsim.spec.targets import TargetSpec
 from mcsim.study.study import Experiment
 
@@ -73,21 +74,28 @@ def crossing(findings: Findings, experiment: Experiment, metric: str) -> Text:
 
 def hypothesis(name: str, target: TargetSpec, labels: Labels) -> Text:
     """The null that is tested about a target that is no p-value, as in "β = 0"."""
-    return Labels(labels.given).value("parameter", name), " = ", inline(target.null)
+    subject = Labels(labels.given).value("parameter", name)
+    if " " in plain(subject):  # a description, not a symbol
+        subject = symbol(target.estimate[0] if target.estimate else name)
+    return subject, " = ", inline(target.null)
 
 
-def described_test(name: str, target: TargetSpec, labels: Labels, level: float) -> Text:
+def described_test(name: str, spec: ExperimentSpec, labels: Labels) -> Text:
     """As in "two-sided 5% tests of β = 0"."""
-    null, size = hypothesis(name, target, labels), percent(level)
+    target = spec.truth.get(name, TargetSpec())
+    null, size = hypothesis(name, target, labels), percent(spec.test_level)
     test: Text = (f"two-sided {size} tests of ", null)
     if target.alternative != "two-sided":
         side = "smaller" if target.alternative == "less" else "larger"
         test = (f"one-sided {size} tests of ", null, f" against a {side} value")
     if target.df is None:
         return test
+    options = [estimator.model_extra or {} for estimator in spec.estimators.values()]
+    has_own = any("bootstrap" in own or "'lower'" in str(own.get("compute")) for own in options)
+    unless = " unless an estimator has its own" if has_own else ""
     if target.df.lstrip(".").lower() == "inf":
-        return test, ", with normal critical values"
-    return test, ", with ", inline(target.df), " degrees of freedom"
+        return test, ", with normal critical values", unless
+    return test, ", with the critical values of t(", inline(target.df), ")", unless
 
 
 def tests_null(chosen: Chosen, row: Row) -> bool:
@@ -127,7 +135,7 @@ def _test(chosen: Chosen, rows: list[Row]) -> Text:
         return f"A test rejects if its p-value is at most {spec.test_level:g}."
     opening = (
         "Rejection rates are of ",
-        described_test(name, target, chosen.labels, spec.test_level),
+        described_test(name, spec, chosen.labels),
     )
     true = {null_is_true(chosen, row) for row in rows}
     if None in true:

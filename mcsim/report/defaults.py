@@ -24,6 +24,8 @@ def default_tables(findings: Findings, experiment: str) -> Iterator[TableSpec]:
         if not down and panels:
             down = [panels.pop()]
         if "estimator" in down and len(down) > 1 and not panels:
+            if len(chosen.order["estimator"]) <= 4:
+                down = ["estimator", *(key for key in down if key != "estimator")]
             panels, down = down[:-1], down[-1:]
         else:  # the key with the most values changes fastest
             down.sort(key=lambda key: (key == "estimator", len(chosen.order[key])))
@@ -88,6 +90,8 @@ def _columns(chosen: Chosen) -> list[str]:
         if metrics == 1 and estimators <= 3 and len(by_size) > 1:
             layouts += [[key, "estimator"] for key in by_size[1:]]
         layouts.append(["metric", "estimator"] if metrics > 1 else ["estimator"])
+        if metrics > max(4, estimators):
+            layouts.append(["metric"])
         if estimators <= 3 and len(by_size) > 1:
             layouts += [[key, "estimator"] for key in by_size[1:]]
         layouts.append(["estimator"])
@@ -110,10 +114,17 @@ def _has_densities(chosen: Chosen) -> bool:
 
 def _over_grid(chosen: Chosen, keys: dict[str, Any]) -> FigureSpec:
     size = {key: len(values) for key, values in chosen.order.items()}
-    x = max(chosen.grid, key=lambda key: (chosen.is_numeric(key), size[key]))
+    x = max(
+        chosen.grid,
+        key=lambda k: (chosen.is_numeric(k) and size[k] > 2, size[k], chosen.is_numeric(k)),
+    )
     others = [key for key in chosen.grid if key != x]
     few = sorted((key for key in others if size[key] <= _MOST_LINES), key=size.__getitem__)
     style: dict[str, Any] = {"x": x, "log_x": _is_geometric(chosen, x)}
+    quantiles = all(name.startswith("quantile(") and name[-1] == ")" for name in keys["metrics"])
+    panels = math.prod(size[key] for key in [*others, "estimator", "parameter"])
+    if quantiles and 2 < size["metric"] <= _MOST_COLUMNS and panels <= 9:
+        return FigureSpec(**keys, **style, lines=["metric"])
     if not chosen.is_numeric(x) and 1 < size["estimator"] <= _MOST_LINES and size[x] <= 30:
         style = {"kind": "dot", "y": x}
     elif size["estimator"] > _MOST_LINES and size[x] <= 4:

@@ -14,6 +14,7 @@ from mcsim.report.pivot import lay_out
 from mcsim.report.prose import Prose
 from mcsim.report.selection import choose
 from mcsim.report.table import Table
+from mcsim.report.tally import cites_claims
 from mcsim.spec.layout import Exhibit
 from mcsim.spec.place import Place
 from mcsim.study.study import Study
@@ -111,7 +112,7 @@ def _named(study: Study, specs: Sequence[E], kind: str) -> Iterator[tuple[E, Pla
     given = [_given_number(spec, kind) for spec in specs]
     taken = {number.lower() for number in given if number}
     declared = [*(keys.tables or ()), *(keys.figures or ())]
-    replication = keys.source and (keys.published or keys.claims)
+    replication = (keys.source and keys.published) or cites_claims(study)
     apart = replication or taken or any(spec.number for spec in declared)
     free = (
         n for j in itertools.count(1) if (n := f"A{j}" if apart else str(j)).lower() not in taken

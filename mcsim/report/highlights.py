@@ -12,7 +12,7 @@ from mcsim.report.selection import Chosen, choose
 from mcsim.report.text import Text, figures, joined, listed, percent
 from mcsim.spec.layout import Exhibit
 
-_MOST_TARGETS, _MOST_METRICS, _MOST_NAMED = 2, 4, 3
+_MOST_TARGETS, _MOST_METRICS, _MOST_NAMED = 2, 3, 3
 _LOSSES = ("mse", "rmse", "mae", "median_ae")
 
 
@@ -27,8 +27,8 @@ def highlights(findings: Findings) -> list[Text]:
     targets = list(chosen.group(["parameter"]).items())
     for (name,), rows in targets[:_MOST_TARGETS]:
         groups = list(chosen.group(["metric"], rows).values())
-        if len(groups) > _MOST_METRICS:
-            groups = sorted(groups, key=lambda own: own[0].metric not in CHIEF)[:_MOST_METRICS]
+        judged = [own for own in groups if own[0].metric in (*CHIEF, "median_bias")]
+        groups = (judged if len(judged) > 1 else groups)[:_MOST_METRICS]
         first, *rest = (_sentence(chosen, own) for own in groups)
         lead: Text = "For ", chosen.labels.value("parameter", name), ", the "
         if name == "p_value" and len(targets) == 1:
@@ -71,27 +71,33 @@ def _against(chosen: Chosen, name: Text, rows: list[Row], ideal: float) -> Text:
     if not worst:
         return name, f" is within three Monte Carlo errors of {goal} throughout"
     worst.sort(key=lambda row: -abs(row.value - ideal))
-    named = [
-        (_at(chosen, row, False), (" with ", _label(chosen, row)) if len(groups) > 1 else "")
-        for row in worst[:_MOST_NAMED]
-    ]
+    first, *others = worst
+    if len(groups) == 1:
+        return name, f" departs from {goal}, reaching ", _at(chosen, first, False)
     text: Text = (
         name,
-        f" departs from {goal}",
-        (": it reaches " if chosen.grid else ": it is "),
-        listed(named),
+        f" is farthest from {goal} with ",
+        _label(chosen, first),
+        ", at ",
+        _at(chosen, first, False),
     )
-    if len(worst) > _MOST_NAMED:
-        return text, f", the farthest of the {len(worst)} estimators of {len(groups)} that depart"
-    sound = [
-        own[0] for (label,), own in groups.items() if label not in {r.estimator for r in worst}
-    ]
-    if not sound:
-        return text
-    others = (
-        listed(_label(chosen, row) for row in sound) if len(sound) <= _MOST_NAMED else "the others"
-    )
-    return text, ". With ", others, f" it is within three Monte Carlo errors of {goal}"
+    if others:
+        text = text, ". It is also off with ", _names(chosen, others)
+    off_ones = {row.estimator for row in worst}
+    if sound := [own[0] for (label,), own in groups.items() if label not in off_ones]:
+        return (
+            text,
+            ". With ",
+            _names(chosen, sound),
+            f" it is within three Monte Carlo errors of {goal}",
+        )
+    return text
+
+
+def _names(chosen: Chosen, rows: list[Row]) -> Text:
+    if len(rows) > _MOST_NAMED:
+        return f"{len(rows)} other estimators"
+    return listed(_label(chosen, row) for row in rows)
 
 
 def _lowest(chosen: Chosen, rows: list[Row]) -> Text:
@@ -108,8 +114,14 @@ def _lowest(chosen: Chosen, rows: list[Row]) -> Text:
         ((best,),) = wins.values()
         return " is lowest with ", _label(chosen, best), ", at ", _number(best)
     ranked = sorted(wins.values(), key=len, reverse=True)[:_MOST_NAMED]
-    parts = [("with ", _label(chosen, own[0]), f" in {len(own):,}") for own in ranked]
-    return " is lowest ", listed(parts), f" of the {len(cells):,} scenarios"
+    where = f" in {len(ranked[0]):,} of the {len(cells):,} scenarios"
+    parts = [("with ", _label(chosen, own[0]), f" in {len(own):,}") for own in ranked[1:]]
+    return (
+        " is lowest with ",
+        _label(chosen, ranked[0][0]),
+        where,
+        (", and ", listed(parts)) if parts else "",
+    )
 
 
 def _error(row: Row) -> float:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from mcsim.comparison import DIFFERS, Compared, Comparison
 from mcsim.findings import Findings
 from mcsim.study.cells import Cell
+from mcsim.study.study import Study
 
 UNEXPLAINED = "No explanation was found."
 
@@ -65,6 +66,11 @@ def relative_gaps(cells: list[Compared]) -> list[float]:
 def median(values: list[float]) -> float:
     finite = [value for value in values if math.isfinite(value)]
     return statistics.median(finite) if finite else math.nan
+
+
+def cites_claims(study: Study) -> bool:
+    """Whether the claims are a paper's: the study has a source, and they point into it."""
+    return bool(study.spec.keys.source) and any(claim.source for claim in study.spec.keys.claims)
 
 
 def claim_counts(findings: Findings, ours: bool = False) -> Counter[str]:

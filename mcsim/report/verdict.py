@@ -7,7 +7,7 @@ from mcsim.comparison import CANNOT_TELL, CONFIRMED, DIFFERS
 from mcsim.findings import Findings
 from mcsim.metrics.claims import FAILS, HOLDS, IN_PART, TOO_CLOSE
 from mcsim.metrics.precision import worst_error
-from mcsim.report.tally import Tally, claim_counts, median, relative_gaps
+from mcsim.report.tally import Tally, cites_claims, claim_counts, median, relative_gaps
 from mcsim.report.text import counted, figures, listed, plain
 
 _MOST_REASONS = 3
@@ -31,8 +31,10 @@ def outcomes(findings: Findings) -> list[str]:
     if tally.cells:
         found.append(" ".join(filter(None, [three_ways(tally), *_qualifications(tally)])))
     if counts := claim_counts(findings):
-        whose = "the paper's " if findings.study.spec.keys.source else ""
+        whose = "the paper's " if cites_claims(findings.study) else ""
         found.append(f"Of {whose}{counted(counts.total(), 'claim')}, {claim_tally(counts)}.")
+    elif counts := claim_counts(findings, ours=True):
+        found.append(f"Of {counted(counts.total(), 'claim')} of our own, {claim_tally(counts)}.")
     return found
 
 

@@ -65,7 +65,7 @@ def render(figure: Figure) -> dict[str, bytes]:
 
 def _compose(figure: Figure) -> matplotlib.figure.Figure:
     count, first = len(figure.panels), figure.panels[0]
-    columns = min(count, figure.columns or (2 if count in (2, 4) else 3 if count <= 15 else 4))
+    columns = min(count, figure.columns or (2 if count in (2, 4) else 3 if count <= 9 else 4))
     width = 4.6 if count == 1 and not first.loops else _WIDTH
     if figure.half:
         width = _WIDTH / 2 - 0.1

@@ -34,8 +34,9 @@ def split(chosen: Chosen, keys: list[str]) -> Iterator[tuple[Panel, list[Row]]]:
                 lettered(_measure(chosen, rows)),
                 _ideal(chosen, rows),
             )
-            if len({row.parameter for row in rows}) == 1 or "parameter" not in keys:
-                panel.family = first.parameter, first.metric
+            panel.family = first.parameter, first.metric
+        else:
+            panel.family = first.parameter
         yield panel, rows
 
 

@@ -5,6 +5,7 @@ from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.reasons import claim_detail
 from mcsim.report.selection import labels_of
+from mcsim.report.tally import cites_claims
 from mcsim.report.text import Labels, Text
 
 
@@ -24,7 +25,7 @@ def list_claims(document: Document, prose: Prose, ours: bool) -> None:
     if ours:
         document.paragraph("These statements are ours, and are not counted.", sticky=True)
     else:
-        document.heading("The paper's claims" if findings.study.spec.keys.source else "Claims", 2)
+        document.heading("The paper's claims" if cites_claims(findings.study) else "Claims", 2)
     if not ours or len(lines) == len(findings.claims):
         document.paragraph(rule, sticky=True)
     document.verdicts(lines)

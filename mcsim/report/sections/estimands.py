@@ -77,7 +77,7 @@ class Estimands:
             facts["nature"] = "A parameter of the design"
         tested = "rejection" in self.metrics[experiment.name][name] and spec.estimators
         if tested and not target.wald and not _is_p_value(name, target):
-            test = described_test(name, target, self.labels, spec.test_level)
+            test = described_test(name, spec, self.labels)
             facts["test"] = "Rejection rates are of ", test
         if target.trim:
             share = writer.value(target.trim)

@@ -130,8 +130,11 @@ class Methods:
             formula = computed_formula(self.prose, writer, label, options["compute"])
             yield formula, _Use(label, phrases(writer, spec, None, None))
             return
-        for name, terms in _variants(experiment, spec.method or label, spec.formula):
+        variants = _variants(experiment, spec.method or label, spec.formula)
+        for name, terms in variants:
             use = _Use(label, phrases(writer, spec, known_method(name), terms))
+            if len(variants) > 1:
+                use.phrases.append("in the scenarios that name this model")
             formula = method_formula(self.prose, name, options, name in self.known)
             if not given.equations:
                 use.remark = given.text

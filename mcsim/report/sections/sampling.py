@@ -14,6 +14,8 @@ def before_equations(writer: Writer) -> Iterator[Text]:
     if design is None or not writer.experiment.spec.estimators:
         return
     size = writer.value(design.size) if design.size else ""
+    if design.size and not parse(design.size).names:
+        size = writer.value(round(writer.experiment.cells[0].number(design.size)))
     if design.data:
         yield _from_data(design.data, size)
         yield " These variables are then added." if design.variables else ""

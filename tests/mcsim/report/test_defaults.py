@@ -87,7 +87,7 @@ def test_without_a_conclusion_the_summary_names_the_estimator_that_is_off(tmp_pa
     results = run(spec(estimators=estimators), tmp_path)
     (text,) = map(plain, highlights(results._findings))
     worst = max(row(results, estimator="bad", metric="bias", n=n).value for n in (30, 60))
-    assert f"it reaches {worst:.2f} (n" in text and "With good it is within" in text
+    assert f"with bad, at {worst:.2f} (n" in text and "With good it is within" in text
     assert "lowest with good in 2 of the 2 scenarios" in text
 
 

@@ -43,7 +43,7 @@ KEYS = {
         "notes": {"where": "n == 30 and metric == 'rmse'", "text": "A second reason."},
     },
     "claims": [
-        {"text": "The error is small.", "holds": "rmse(ols, x) < 5"},
+        {"text": "The error is small.", "holds": "rmse(ols, x) < 5", "source": "Section 2"},
         {"text": "It is huge.", "holds": "rmse(ols, x) > 5", "ours": True},
     ],
     "tables": [
