@@ -19,7 +19,7 @@ import mcsim
 from estimators.core.registry import METHODS
 from mcsim.cli import app
 from mcsim.language.expression import BUILT_IN
-from mcsim.metrics.measures import METRICS
+from mcsim.metrics.definitions import METRICS
 from mcsim.spec.load import load_spec
 from mcsim.spec.schema import StudySpec
 from tests.mcsim.support import ENVIRONMENT, ROOT
@@ -80,9 +80,13 @@ def flags():
 @pytest.mark.parametrize(
     ("pages", "names"),
     [
-        ("spec.md reports.md", spec_keys()),
+        (
+            "spec.md designs.md computed.md bootstrap.md "
+            "metrics.md claims.md published.md reports.md",
+            spec_keys(),
+        ),
         ("commands.md data.md", flags()),
-        ("expressions.md", BUILT_IN),
+        ("expressions.md designs.md", BUILT_IN),
         ("metrics.md", set(METRICS)),
         ("python.md", mcsim.__all__),
         ("estimators.md", set(METHODS)),

@@ -22,7 +22,7 @@ design:
 estimators:
   robust: {method: ols, formula: y ~ x, cov: hc1}
   clustered: {method: ols, formula: y ~ x, cluster: firm}
-  fixed_effects: {method: ols, formula: y ~ x + C(firm), cluster: firm, when: firms <= 25}
+  fixed_effects: {method: ols, formula: y ~ x, absorb: firm, cluster: firm}
 
 truth:
   x: 2

@@ -1,6 +1,5 @@
 """The commands that help to write a study and to look into one."""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,26 +8,6 @@ from typer import Argument, Exit, Option
 
 from mcsim.cli.options import Full, Jobs, Replications, Seed, SpecFile, SpecOrFolder
 from mcsim.errors import InputError
-
-
-def new(name: Annotated[str, Argument(help="Writes NAME.yaml.")]) -> None:
-    """Write a commented spec that runs as it stands."""
-    from mcsim.spec.fields import file_name
-    from mcsim.spec.schema import json_schema
-
-    try:
-        stem = file_name(name.removesuffix(".yaml"))
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    path, schema = Path(f"{stem}.yaml"), Path("mcsim.schema.json")
-    if path.exists():
-        raise InputError("this file exists already; choose another name", path)
-    template = (
-        Path(__file__).parents[1].joinpath("spec", "template.yaml").read_text(encoding="utf-8")
-    )
-    path.write_text(template.replace("NAME", stem), encoding="utf-8")
-    schema.write_text(json_schema(), encoding="utf-8")
-    print(f"Wrote {path}, and {schema} for your editor. Next: mcsim run {shlex.quote(str(path))}")
 
 
 def check(
@@ -129,7 +108,8 @@ def list_things(
     what: Annotated[
         str | None,
         Argument(
-            help="estimators, distributions, functions, metrics, papers, schema, or a method."
+            help="estimators, libraries, distributions, functions, metrics, papers, classics, "
+            "examples, schema, or a method."
         ),
     ] = None,
     plugin: Annotated[

@@ -69,9 +69,8 @@ class Fitting:
     def _fit(self, estimator: Estimator) -> Outcome:
         reader = self._reader(estimator)
         scope = self._scope(estimator, self.samples, reader)
-        sample = replace(scope, rows=self.samples.keep)
         if isinstance(estimator, Computed):
-            outcome = self._compute(estimator, sample, reader)
+            outcome = self._compute(estimator, scope, reader)
         else:
             assert isinstance(estimator, Model)
             outcome = self._call(estimator, scope, reader)
@@ -79,7 +78,8 @@ class Fitting:
             return outcome
         if estimator.bootstrap:
             self._bootstrap(estimator, outcome)
-        add_targets(estimator, outcome, sample)
+        if estimator.has_targets:
+            add_targets(estimator, outcome, self._scope(estimator, self.samples, reader))
         for name, hit in self.samples.accidents.items():
             unseen = name not in self.samples.scope.values or _passes_over_missing(estimator)
             _note_accident(outcome, name, hit, flag=unseen)
@@ -93,7 +93,7 @@ class Fitting:
 
     def _scope(self, estimator: Estimator, samples: Samples, reader: Reader) -> Scope:
         values = {**estimator.values, **samples.scope.values}
-        scope = replace(samples.scope, values=values, calls=reader.calls)
+        scope = Scope(values, samples.shape, None, reader.calls, samples.scope.lost, samples.keep)
         if (lost := reader.lost(self.samples.shape)) is not None:
             lost = lost[reader.members]
             scope.lost = lost if scope.lost is None else scope.lost | lost
@@ -121,11 +121,11 @@ class Fitting:
 
     def _call_alike(self, inputs: Inputs, at: Array, outcome: Outcome) -> None:
         """Fit the samples `at`, whose `inputs` have the same columns."""
-        model, usable = inputs.model, np.ones(self.count, bool)
+        model, members = inputs.model, np.arange(len(at))
         for i, failure in inputs.bad_data().items():
             outcome.failures.setdefault(int(at[i]), failure)
-        usable[list(outcome.failures)] = False
-        members = np.flatnonzero(usable[at])
+        if outcome.failures:
+            members = members[~np.isin(at, list(outcome.failures))]
         called = call(model, inputs.arguments, members, self.streams(model).among(at))
         outcome.failures.update((int(at[i]), why) for i, why in called.failures.items())
         others = rebased(inputs, self.bases(model)) if base_levels(inputs) else []

@@ -37,13 +37,12 @@ class Fits:
 
 
 def join(pieces: list[Fits]) -> Fits:
-    """Consecutive stretches of one estimator's fits, as one."""
-    if len(pieces) == 1:
-        return pieces[0]
+    """Consecutive stretches of one estimator's fits as one, with columns of its own."""
     whole, start = Fits(sum(piece.count for piece in pieces)), 0
+    for key in dict.fromkeys(key for piece in pieces for key in piece.columns):
+        parts = [p.columns[key] if key in p.columns else np.full(p.count, np.nan) for p in pieces]
+        whole.columns[key] = np.concatenate(parts, dtype=float)
     for piece in pieces:
-        for key, values in piece.columns.items():
-            whole.column(key)[start : start + piece.count] = values
         whole.failures.update((start + i, reason) for i, reason in piece.failures.items())
         whole.flags.update((start + i, flags) for i, flags in piece.flags.items())
         start += piece.count
@@ -51,27 +50,32 @@ def join(pieces: list[Fits]) -> Fits:
 
 
 def tabulate(outcome: Outcome) -> Fits:
-    """Columns come in the order in which the replications first report them."""
-    fits, sound = Fits(outcome.count), np.ones(outcome.count, bool)
-    fits.failures = {i: reason(failure) for i, failure in sorted(outcome.failures.items())}
-    sound[list(fits.failures)] = False
-    pieces = [piece for piece in outcome.pieces if sound[piece.at].any()]
-    if len(pieces) > 1:
+    """Columns come in the order in which the replications first report them.
+
+    Until `join` has copied them, they may be views of arrays that estimators share.
+    """
+    fits, pieces = Fits(outcome.count), outcome.pieces
+    sound = np.ones(outcome.count, bool)
+    if outcome.failures or len(pieces) != 1:
+        fits.failures = {i: reason(failure) for i, failure in sorted(outcome.failures.items())}
+        sound[list(fits.failures)] = False
+        pieces = [piece for piece in pieces if sound[piece.at].any()]
         pieces.sort(key=lambda piece: piece.at[sound[piece.at]].min())
     for piece in pieces:
-        whole = len(piece.at) == fits.count
         for key, values in _columns(piece):
-            if whole:
-                fits.columns[key] = np.full(fits.count, values, float)
-            else:
+            if len(piece.at) < fits.count:
                 fits.column(key)[piece.at] = values
+            elif isinstance(values, np.ndarray):
+                fits.columns[key] = values
+            else:
+                fits.columns[key] = np.full(fits.count, values)
         for flag, flagged in piece.part.fit.flags.items():
             for i in piece.at[flagged & sound[piece.at]].tolist():
                 fits.flags[i] = f"{fits.flags[i]}; {flag}" if i in fits.flags else flag
     if pieces:
-        fits.columns |= {key: values.copy() for key, values in outcome.targets.items()}
-    for values in fits.columns.values() if fits.failures else ():
-        values[~sound] = np.nan
+        fits.columns |= outcome.targets
+    if fits.failures:
+        fits.columns = {key: np.where(sound, own, np.nan) for key, own in fits.columns.items()}
     return fits
 
 

@@ -61,6 +61,11 @@ class Estimator:
         return bool(self.functions)
 
     @property
+    def has_targets(self) -> bool:
+        """Whether some of its targets are worked out with its fits."""
+        return bool(self.truths or self.tests)
+
+    @property
     def draws(self) -> bool:
         """Whether it has random numbers of its own."""
         return self.bootstrap is not None

@@ -64,6 +64,10 @@ class Model(Estimator):
         return not self.method.built_in or super().runs_user_code
 
     @property
+    def has_targets(self) -> bool:
+        return bool(self.fitted or self.margins) or super().has_targets
+
+    @property
     def draws(self) -> bool:
         return "rng" in self.method.inputs or super().draws
 

@@ -8,7 +8,7 @@ import pytest
 from estimators.core.registry import METHODS
 from mcsim.cli import main
 from mcsim.language.user import FUNCTIONS
-from mcsim.metrics.measures import METRICS
+from mcsim.metrics.definitions import METRICS
 from mcsim.study.design import DESIGNS
 
 
