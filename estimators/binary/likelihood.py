@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from estimators.binary.binned import BINNED_FROM, binned_start
+from estimators.binary.binned import BINNED_FROM, binned_maximum, binned_start
 from estimators.binary.links import LOGISTIC, NORMAL, NOT_BINARY, ones_in
 from estimators.binary.maximum import maximise, moment_start, row_derivatives
 from estimators.core.batch import Batch, BatchFit, Failures, fail, stack_of_one
+from estimators.core.bins import FINE_FROM
 from estimators.core.errors import BadData, FitFailure, Separation
 from estimators.core.fit import Array, Fit
 from estimators.core.jit import lean_kernel
@@ -76,8 +77,12 @@ class _Maximum(NamedTuple):
 
 
 def _fit(y: Array, X: Array, normal: bool, errors: Errors, batch: Batch) -> BatchFit:
-    basis, ones, n = batch.once(regressor_basis, X), batch.once(ones_in, y), y.shape[1]
-    params, root, flat, failures = batch.once(_maximum, y, X, basis, ones, normal)
+    ones, n = batch.once(ones_in, y), y.shape[1]
+    if X.shape[2] == 2 and n >= FINE_FROM:
+        params, root, flat, failures = batch.once(_binned_maximum, y, X, ones, normal)
+    else:
+        basis = batch.once(regressor_basis, X)
+        params, root, flat, failures = batch.once(_maximum, y, X, basis, ones, normal)
 
     def details() -> dict[str, Any]:
         from scipy.special import entr, log_expit, log_ndtr
@@ -94,6 +99,21 @@ def _fit(y: Array, X: Array, normal: bool, errors: Errors, batch: Batch) -> Batc
     if errors.classical:
         return with_covariance(fit, outer(root))
     return add_errors(fit, batch.once(_influence, y, X, params, normal), errors, batch)
+
+
+def _binned_maximum(y: Array, X: Array, ones: Array, normal: bool) -> _Maximum:
+    """`_maximum` of large samples with one regressor, from bins wherever these are fine enough."""
+    count, n, k = X.shape
+    found = _Maximum(np.zeros((count, k)), np.zeros((count, k, k)), np.zeros(count, bool), {})
+    for i in range(count):
+        if 0 < ones[i] < n and binned_maximum(X[i].T, y[i], normal, found.params[i], found.root[i]):
+            continue
+        own = slice(i, i + 1)
+        exact = _maximum(y[own], X[own], regressor_basis(X[own]), ones[own], normal)
+        found.params[own], found.root[own], found.flat[own], failures = exact
+        if failures:
+            found.failures[i] = failures[0]
+    return found
 
 
 def _maximum(y: Array, X: Array, basis: Basis, ones: Array, normal: bool) -> _Maximum:

@@ -3,23 +3,31 @@
 Each of equally wide bins is replaced by the two points of its Gauss rule, which have the count
 and the first three moments of its rows. With bins of width w, the mean of a smooth f over the
 points is off by about w⁴ f⁗/4320. A likelihood in one regressor can so be climbed almost for
-free, which leaves one pass over the rows to confirm its maximum.
+free. Coarse bins give a start, and bins of at most `FINE` on the index's scale give the maximum
+itself, to about 1e-9: nearer than the tolerance of a search over the rows.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from estimators.core.fit import Array
 from estimators.core.jit import kernel, lean_kernel
+
+FINE = 0.04
+FINE_BINS, FINE_FROM = 768, 14_000  # and the number of rows from which so many pay
 
 _BLOCK = 512  # rows placed at once, to stay in the first-level cache
 _ONE_POINT = 1e-10  # a bin with a smaller variance, in squared widths, has no second point
 
 
 @kernel
-def condense(x: Array, classes: Array, bins: int) -> tuple[Array, Array, Array]:
-    """Points, weights and classes that stand for x (n,), with `bins` bins over its range.
+def condense(x: Array, classes: Array, bins: int) -> tuple[Array, Array, Array, float, float]:
+    """Points, weights and classes for x (n,) in `bins` bins, and the ends of x's range.
 
     `classes` is 0 or 1 for each row, and the two are binned apart; or it is empty.
     """
@@ -48,7 +56,7 @@ def condense(x: Array, classes: Array, bins: int) -> tuple[Array, Array, Array]:
             points[found] = centre + width * (tilt + side * reach)
             weights[found] = 0.5 * count * (1 - side * tilt / reach)
             found += 1
-    return points[:found], weights[:found], own[:found]
+    return points[:found], weights[:found], own[:found], low, high
 
 
 @lean_kernel
@@ -88,8 +96,22 @@ def _add_moments(
         for i in range(len(labels)):
             slots[i] += labels[i] != 0.0
         for i in range(len(block)):
-            at, d = 4 * np.int64(slots[i]), offsets[i]
-            sums[at] += 1.0
-            sums[at + 1] += d
-            sums[at + 2] += d * d
-            sums[at + 3] += d * d * d
+            _add_powers(sums, np.int64(slots[i]), offsets[i])
+
+
+@intrinsic
+def _add_powers(typing: Any, sums: Any, slot: Any, d: Any) -> Any:
+    """Add (1, d, d², d³) to the four `sums` of a slot, as one vector and not singly."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array, slot, d = args
+        vector = ir.VectorType(ir.DoubleType(), 4)
+        powers, square = ir.Constant(vector, [1.0] * 4), builder.fmul(d, d)
+        for j, power in enumerate((d, square, builder.fmul(square, d)), 1):
+            powers = builder.insert_element(powers, power, ir.IntType(32)(j))
+        data = context.make_array(signature.args[0])(context, builder, array).data
+        place = builder.gep(builder.bitcast(data, vector.as_pointer()), [slot])
+        builder.store(builder.fadd(builder.load(place, align=8), powers), place, align=8)
+        return context.get_dummy_value()
+
+    return types.void(sums, slot, d), lower

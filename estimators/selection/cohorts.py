@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from estimators.core.bins import FINE_BINS, condense
 from estimators.core.errors import BadArgument, BadData, EmptySample, RankDeficient
 from estimators.core.fit import Array
 from estimators.core.jit import kernel, scalar
@@ -85,6 +86,37 @@ def standardise(
     if J > 1 and not all(cholesky(own, np.empty_like(own)) for own in S):
         raise RankDeficient("the covariates are collinear within a cohort")
     return Rows(Z, _UNWEIGHTED, bounds, counts, S), T
+
+
+def finely_binned(z: Array, sign: float) -> tuple[Rows, Array, Array, Array, float]:
+    """`standardise` for one cohort with one covariate z (n,), which becomes weighted points.
+
+    Also returns z's `sample_moments`, and the bins' width in standard deviations.
+    """
+    Z, weights, mean, variance, width = _standard_points(z, sign)
+    rows = Rows(Z, weights, np.array([0, len(weights)]), np.array([len(z)]), np.ones((1, 1, 1)))
+    if not _SPREAD * mean * mean < variance < math.inf:
+        raise RankDeficient("the covariate hardly varies")
+    T = np.array([[1.0, 0.0], [0.0, variance**-0.5]])
+    return rows, T, np.array([[mean]]), np.array([[[variance]]]), width
+
+
+@scalar
+def _standard_points(z: Array, sign: float) -> tuple[Array, Array, float, float, float]:
+    """The two ends of z join the points with no weight, for the limit of a sharp cut-off."""
+    points, counts, _, low, high = condense(z, z[:0], FINE_BINS)
+    m, mean, variance = len(points), 0.0, 0.0
+    for i in range(m):
+        mean += counts[i] * points[i]
+    mean /= len(z)
+    for i in range(m):
+        variance += counts[i] * (points[i] - mean) ** 2
+    variance /= len(z)
+    Z, weights, scale = np.ones((2, m + 2)), np.zeros(m + 2), sign / math.sqrt(variance)
+    for i in range(m):
+        Z[1, i], weights[i] = scale * (points[i] - mean), counts[i]
+    Z[1, m], Z[1, m + 1] = scale * (low - mean), scale * (high - mean)
+    return Z, weights, mean, variance, abs(scale) * (high - low) / FINE_BINS
 
 
 @kernel

@@ -47,7 +47,7 @@ def maximise(rows: Rows, skew_level: float) -> Maximum:
     """The maximum of `profile`, or the failure that says why there is no usable one."""
     J, ends = len(rows.S), []
     few, width = rows, math.inf
-    if len(rows.Z) == 2 and rows.Z.shape[1] >= _BINNED_FROM:
+    if len(rows.Z) == 2 and rows.Z.shape[1] >= _BINNED_FROM and not len(rows.weights):
         few, width = binned(rows)
     direction, skewness, kurtosis = most_skewed(few.Z, few.weights)
     for low, high in _STARTS:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from estimators.core.bins import condense, extremes
+from estimators.core.bins import condense
 from estimators.core.fit import Array
 from estimators.core.jit import kernel
 from estimators.core.linalg import combine, dot
@@ -32,8 +32,7 @@ def _bin_cohorts(z: Array, bounds: Array) -> tuple[Array, Array, Array, float]:
     points, weights = np.empty(2 * bins * J), np.empty(2 * bins * J)
     ends, width = np.zeros(J + 1, np.int64), 0.0
     for j in range(J):
-        own, own_weights, _ = condense(z[bounds[j] : bounds[j + 1]], z[:0], bins)
-        low, high = extremes(own)
+        own, own_weights, _, low, high = condense(z[bounds[j] : bounds[j + 1]], z[:0], bins)
         ends[j + 1], width = ends[j] + len(own), max(width, (high - low) / bins)
         for i in range(len(own)):
             points[ends[j] + i], weights[ends[j] + i] = own[i], own_weights[i]

@@ -1,5 +1,6 @@
 """The truncated probit (Billfeld and Kim, 2016)."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Sequence
@@ -9,11 +10,18 @@ import numpy as np
 from annotated_types import Gt, Le
 
 from estimators.binary.links import NORMAL
-from estimators.core.errors import BadArgument
+from estimators.core.bins import FINE, FINE_FROM
+from estimators.core.errors import BadArgument, FitFailure
 from estimators.core.fit import Array, Fit, Link
 from estimators.core.linalg import from_basis
 from estimators.core.registry import Column, estimator
-from estimators.selection.cohorts import Cohorts, sample_moments, sort_cohorts, standardise
+from estimators.selection.cohorts import (
+    Cohorts,
+    finely_binned,
+    sample_moments,
+    sort_cohorts,
+    standardise,
+)
 from estimators.selection.parameters import all_parameters
 from estimators.selection.recovery import recover, recovered_names
 from estimators.selection.search import Maximum, maximise
@@ -111,12 +119,23 @@ def estimate(sample: Cohorts, slopes: Slopes, skew_level: float) -> Estimates:
 
 def _one_slope(XT: Array, bounds: Array, signs: Array, skew_level: float) -> Estimates:
     """Fit cohorts that share their slopes."""
+    if len(signs) == 1 and len(XT) == 2 and XT.shape[1] >= FINE_FROM:
+        with contextlib.suppress(FitFailure):  # only the rows themselves can fail a fit
+            rows, T, means, S, width = finely_binned(XT[1], signs[0])
+            top = maximise(rows, skew_level)
+            if abs(top.point[1]) * width < FINE:
+                return _at_maximum(top, T, rows.counts, signs, means, S)
     means, S = sample_moments(XT[1:], bounds)
     rows, T = standardise(XT, bounds, signs, means, S)
-    top = maximise(rows, skew_level)
+    return _at_maximum(maximise(rows, skew_level), T, rows.counts, signs, means, S)
+
+
+def _at_maximum(
+    top: Maximum, T: Array, counts: Array, signs: Array, means: Array, S: Array
+) -> Estimates:
     point, _, rule_cov = from_basis(T, top.point, top.factor, 1.0)
-    pairs = _pairs(len(XT) - 1)
-    return Estimates(*all_parameters(point, rule_cov, rows.counts, signs, means, S, pairs), [top])
+    pairs = _pairs(means.shape[1])
+    return Estimates(*all_parameters(point, rule_cov, counts, signs, means, S, pairs), [top])
 
 
 def _no_fit(index: Array) -> Array:

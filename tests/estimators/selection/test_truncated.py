@@ -49,6 +49,18 @@ def test_estimates_solve_the_first_order_conditions():
     assert_allclose(own @ z / len(z), overall * (mean - tau * delta) / w, atol=1e-8)  # (4.51)
 
 
+@pytest.mark.parametrize("participates", [1, 0])
+def test_fine_bins_give_the_fit_to_the_rows(participates, monkeypatch):
+    X = participants(FIRST, 40_000, 1)
+    options = {"participates": np.full(len(X), participates)}
+    binned = truncated_probit(X, **options)
+    monkeypatch.setattr("estimators.selection.truncated.FINE_FROM", np.inf)
+    rows = truncated_probit(X, **options)
+    assert 0 < np.abs((binned.params - rows.params) / rows.se).max() < 1e-6
+    assert_allclose(binned.se, rows.se, rtol=2e-5)  # each is taken up to 1e-4 errors from the top
+    assert binned.details() == pytest.approx(rows.details(), rel=1e-6)
+
+
 def test_results_are_named_by_the_terms():
     X = pd.DataFrame(participants(THREE, 4000, 1), columns=["Intercept", "a", "b", "c"])
     fit = truncated_probit(X)
