@@ -3,6 +3,7 @@
 Arrays are built from their buffers, because `pa.array` and `to_numpy` import pandas.
 """
 
+import functools
 import sys
 from collections.abc import Iterable, Sequence
 
@@ -42,9 +43,9 @@ def to_table(pieces: Sequence[tuple[str, int, Fits]], layout: pa.Schema) -> pa.T
         _sparse_texts(failures, rows),
         _sparse_texts(flags, rows),
     ]
-    absent = pa.nulls(rows, pa.float64())
+    absent = functools.cache(lambda: pa.nulls(rows, pa.float64()))
     for name in layout.names[len(arrays) :]:
-        arrays.append(_numbers(parts[name], rows) if name in parts else absent)
+        arrays.append(_numbers(parts[name], rows) if name in parts else absent())
     return pa.Table.from_arrays(arrays, schema=layout)
 
 
@@ -110,9 +111,14 @@ def _strings(texts: list[str]) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), len(texts), buffers)
 
 
+@functools.lru_cache(maxsize=4)
+def _no_texts(rows: int) -> pa.Array:
+    return pa.nulls(rows, _LABELS)
+
+
 def _sparse_texts(texts: dict[int, str], rows: int) -> pa.Array:
     if not texts:
-        return pa.nulls(rows, _LABELS)
+        return _no_texts(1 << rows.bit_length()).slice(0, rows)
     distinct = {text: code for code, text in enumerate(dict.fromkeys(texts.values()))}
     codes, present = np.zeros(rows, np.int32), np.zeros(rows, bool)
     codes[list(texts)] = [distinct[text] for text in texts.values()]

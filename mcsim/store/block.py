@@ -37,6 +37,7 @@ class Block:
 
     Attributes:
         limit: The time limit that one of its fits passed. The block counts for that limit only.
+        checksum: That of what `load` gives, if it is known.
     """
 
     key: str
@@ -46,6 +47,7 @@ class Block:
     origin: Origin
     columns: tuple[str, ...]
     load: Callable[[], Fits]
+    checksum: int | None = None
 
     def part(self, start: int, stop: int) -> "Block":
         if (start, stop) == (self.start, self.stop):
@@ -54,6 +56,7 @@ class Block:
             self,
             start=start,
             stop=stop,
+            checksum=None,
             load=lambda: _slice(self.load(), start - self.start, stop - self.start),
         )
 

@@ -10,6 +10,7 @@ from mcsim.runner.columns import Fits
 from mcsim.runner.sandbox import TIMED_OUT
 from mcsim.store.block import Block, History, Span, Unreadable, gaps, tile
 from mcsim.store.folder import File, Folder
+from mcsim.store.footers import keep_footers
 from mcsim.store.joining import due_when_finished, due_while_running
 from mcsim.store.origin import Origin, current_origin
 from mcsim.store.reading import BlockFile
@@ -116,8 +117,7 @@ class Blocks:
         self.flush()
         self._join(self.disk.with_waste)
         self._join(due_when_finished)
-        for file in self._files():
-            file.keep_spare_footer()
+        keep_footers(self.disk.path, {file.path: file.footer for file in self._files()})
 
     def repair(self) -> None:
         """Save the sound blocks of damaged files, and set those files aside."""

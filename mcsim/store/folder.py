@@ -100,9 +100,6 @@ class Folder:
                 else:
                     file.path.unlink()
             del self.files[file.path]
-        for footer in self.path.glob("_*.footer"):
-            if self.path / f"{footer.stem[1:]}.parquet" not in self.files:
-                footer.unlink(missing_ok=True)
         self._list_all()
 
     def _paths(self) -> list[Path]:

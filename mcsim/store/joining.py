@@ -9,9 +9,9 @@ from mcsim.runner.columns import join
 from mcsim.store.block import Block, gaps, tile
 from mcsim.store.reading import BlockFile
 
-MOST_WHILE_RUNNING, MOST_WHEN_FINISHED = 14, 4
+MOST_WHILE_RUNNING, MOST_WHEN_FINISHED = 18, 8
 
-_FEWEST_JOINED = 8
+_FEWEST_JOINED = 10
 _LARGE_BYTES = 2**30  # a file of this size is left as it is
 _SMALL_BYTES = 2**22  # a finished store of this size is one file
 _LONGEST_BLOCK = 1024  # replications that joining puts under one checksum
@@ -79,6 +79,7 @@ def _as_one(run: list[Block]) -> Block:
     return replace(
         run[0],
         stop=run[-1].stop,
+        checksum=None,
         columns=tuple(dict.fromkeys(name for block in run for name in block.columns)),
         load=lambda: join([block.load() for block in run]),
     )

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from mcsim.runner.columns import Fits
 from mcsim.store.arrow import NOTES, Rows
 from mcsim.store.block import Block, History, Unreadable
-from mcsim.store.disk import write_atomically
+from mcsim.store.footers import spare_footer
 from mcsim.store.index import Index, Listing, checksum
 from mcsim.store.recent import Recent
 
@@ -45,7 +45,7 @@ class BlockFile:
     def just_written(cls, path: Path, recent: Recent) -> "BlockFile":
         file = cls(path)
         file._recent = recent
-        file._list(path)
+        file._list()
         return file
 
     @classmethod
@@ -56,35 +56,31 @@ class BlockFile:
         if file.damaged:
             file._salvage()
         else:
-            file._list(path)
+            file._list()
         return file
 
     @property
-    def spare_footer(self) -> Path:
-        """A copy of the footer, without which nothing could be read of a file that is cut short."""
-        return self.path.with_name(f"_{self.path.stem}.footer")
+    def footer(self) -> bytes:
+        self._footer.write_metadata_file(content := io.BytesIO())
+        return content.getvalue()
 
-    def keep_spare_footer(self) -> None:
-        if not self.spare_footer.exists():
-            self._footer.write_metadata_file(content := io.BytesIO())
-            write_atomically(self.spare_footer, content.getvalue())
-
-    def _list(self, footer: Path) -> None:
-        with footer.open("rb") as stream:
+    def _list(self, spare: bool = False) -> None:
+        with io.BytesIO(spare_footer(self.path)) if spare else self.path.open("rb") as stream:
             self._footer = pq.ParquetFile(stream).metadata
         index = Index.read(self._footer.metadata)
         self.histories = index.histories
         for listing in index.listings:
-            self.blocks.append(Block(*listing[:6], functools.partial(self._load, listing)))
+            load = functools.partial(self._load, listing)
+            self.blocks.append(Block(*listing[:6], load, listing.checksum))
             names = self._group_columns.setdefault(listing.group, {})
             names |= dict.fromkeys(listing.columns)
             if listing.has_notes:
                 names |= dict.fromkeys(NOTES)
 
     def _salvage(self) -> None:
-        for footer in (self.spare_footer, self.path):
+        for spare in (True, False):
             with contextlib.suppress(*_WHAT_DAMAGE_RAISES):
-                self._list(footer)
+                self._list(spare)
                 break
         else:
             return

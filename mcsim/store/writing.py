@@ -16,7 +16,7 @@ from mcsim.store.index import Index, Listing, checksum
 from mcsim.store.recent import Recent
 
 # A row group is what has to be decoded to reach one block, and what a damaged header can spoil.
-_GROUP_VALUES = 2**17
+_GROUP_VALUES = 2**18
 _LEAST_GROUP_ROWS = 1024  # for wide fits, whose row groups each add much to the footer
 _REPETITIVE = ("df", "level")
 
@@ -64,7 +64,8 @@ def write_blocks(
 
 def _listing(block: Block, fits: Fits, group: int, offset: int) -> Listing:
     what = block.key, block.start, block.stop, block.limit, block.origin, tuple(fits.columns)
-    return Listing(*what, group, offset, bool(fits.failures or fits.flags), checksum(fits))
+    crc = checksum(fits) if block.checksum is None else block.checksum
+    return Listing(*what, group, offset, bool(fits.failures or fits.flags), crc)
 
 
 def _groups(blocks: list[Block]) -> Iterator[list[Block]]:

@@ -9,7 +9,7 @@ from mcsim.metrics.replications import Replications
 from mcsim.runner.columns import Fits
 from mcsim.runner.pool import Pool
 from mcsim.runner.progress import Progress
-from mcsim.runner.schedule import Schedule, Work
+from mcsim.runner.schedule import BLOCK_SECONDS, Schedule, Work
 from mcsim.status import doing
 from mcsim.store.block import Span, gaps
 from mcsim.store.blocks import Blocks
@@ -21,8 +21,9 @@ from mcsim.workflow.missing import missing_work, not_stored, shares
 from mcsim.workflow.rehearsal import Rehearsal
 from mcsim.workflow.reuse import Reuse
 
-# Very short blocks wait for others until together they have cost each worker this long.
-_SECONDS_HELD = 0.1
+# Short blocks wait for others, until together they have cost each worker this long. Very fast fits
+# wait as long as a block usually takes, since joining their files would cost as much as fitting.
+_SECONDS_HELD, _SECONDS_OF_A_FAST_FIT = 0.1, 30e-6
 
 
 @dataclass
@@ -39,6 +40,7 @@ class Computation:
     trials: list[tuple[Work, list[Fits]]] = field(default_factory=list)
     unit_seconds: dict[str, float] = field(default_factory=dict)
     reuse: Reuse | None = None
+    held: float = 0.0  # the work that is not on the disk yet, as a share of what may wait
 
     def __post_init__(self) -> None:
         if self.pool:
@@ -74,8 +76,7 @@ class Computation:
                 for job in self.reuse.keep_draws_apart(self.shares):
                     job.replications = self.study.planned(job.cell)
             while self.trials:
-                self._keep(*self.trials.pop())
-            self.blocks.flush()
+                self._keep(*self.trials.pop(), workers=1)
             while (work := self._missing()) and self.pool:  # twice only if a file is damaged
                 self._compute(work, self.pool)
             if not self._grow():
@@ -92,11 +93,18 @@ class Computation:
                 grown |= job.replications > entry.replications
         return grown
 
-    def _keep(self, block: Work, results: list[Fits]) -> None:
+    def _keep(self, block: Work, results: list[Fits], workers: int) -> None:
         for label, fits in zip(block.labels, results, strict=True):
             key = block.job.keys[label]
             if gaps(self.blocks.spans(key), (block.start, block.stop)):
                 self.blocks.write(key, block.start, fits)
+        each = block.seconds_each or _SECONDS_HELD
+        fast = each < _SECONDS_OF_A_FAST_FIT * len(block.labels)
+        patience = workers * (BLOCK_SECONDS if fast else _SECONDS_HELD)
+        self.held += (block.stop - block.start) * each / patience
+        if self.held >= 1:
+            self.blocks.flush()
+            self.held = 0.0
 
     def _missing(self) -> list[Work]:
         work = missing_work(self.shares, self.blocks)
@@ -106,19 +114,14 @@ class Computation:
 
     def _compute(self, work: list[Work], pool: Pool) -> None:
         total = sum((piece.stop - piece.start) * len(piece.labels) for piece in work)
-        schedule, held = Schedule(work, self.unit_seconds, 1), 0.0
+        schedule = Schedule(work, self.unit_seconds, 1)
         with (
             Progress(self.study.spec.name, total, schedule.seconds_left, self.quiet) as progress,
             contextlib.closing(pool.results(schedule, self.study.spec.keys.time_limit)) as results,
         ):
             try:
                 for block, fits in results:
-                    self._keep(block, fits)
-                    count = block.stop - block.start
-                    held += count * block.seconds_each if block.seconds_each else _SECONDS_HELD
-                    if held >= _SECONDS_HELD * schedule.workers:
-                        self.blocks.flush()
-                        held = 0.0
-                    progress.advance(count * len(block.labels))
+                    self._keep(block, fits, schedule.workers)
+                    progress.advance((block.stop - block.start) * len(block.labels))
             finally:
                 self.blocks.flush()

@@ -10,9 +10,10 @@ from mcsim.runner.columns import Fits
 from mcsim.store.blocks import Blocks
 
 COLUMNS = [f"{kind}:{name}" for kind in ("estimate", "se") for name in ("Intercept", "x", "w")]
-# Cells, blocks in each, replications in a block, and blocks that are stored together.
-SHAPES = {"one cell, 4 blocks": (1, 4, 13_000, 1), "one cell, 80 blocks": (1, 80, 13_000, 1)}
-SHAPES["200 cells of 1,000"] = (200, 1, 1000, 10)
+# Cells, blocks in each, replications in a block, and blocks that are stored together, which is
+# about half a second of fitting.
+SHAPES = {"one cell of 100,000": (1, 8, 12_500, 5), "one cell of a million": (1, 80, 12_500, 5)}
+SHAPES["200 cells of 1,000"] = (200, 1, 1000, 60)
 
 
 def store(folder, fits, cells, count, together):

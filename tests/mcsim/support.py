@@ -57,11 +57,6 @@ def row(results, **keys):
     return frame.iloc[0]
 
 
-def blocks(out):
-    """Each stored block with the time of its writing."""
-    return {path: path.stat().st_mtime_ns for path in Path(out).rglob("*.parquet")}
-
-
 def summary_bytes(out):
     return (Path(out) / "summary.csv").read_bytes()
 

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from estimators.core.registry import METHODS
-from tests.mcsim.support import ENVIRONMENT, blocks, summary_bytes, write_spec
+from tests.mcsim.store.support import files
+from tests.mcsim.support import ENVIRONMENT, summary_bytes, write_spec
 
 
 def test_new_writes_a_spec_that_checks_and_never_overwrites(cli, tmp_path):
@@ -36,10 +37,10 @@ def test_report_adds_a_metric_without_simulating(cli, tmp_path):
     assert "are not stored" in cli("report", "study.yaml").err
     result = cli("run", "study.yaml", "--jobs", 1, "--replications", 25, "--seed", 4)
     assert "fits to compute" in result.err and "RMSE" in result.out
-    stored, before = blocks("reports"), summary_bytes("reports/study")
+    stored, before = files("reports"), summary_bytes("reports/study")
     assert cli("report", "reports/study").status == 0 and summary_bytes("reports/study") == before
     write_spec(tmp_path, figures=[], metrics=["mad"])
-    assert cli("report", "study.yaml").status == 0 and blocks("reports") == stored
+    assert cli("report", "study.yaml").status == 0 and files("reports") == stored
     summary = pd.read_csv("reports/study/summary.csv")
     assert list(summary.columns) == "n estimator parameter metric value mcse n_ok n_failed".split()
     assert set(summary.metric) == {"mad"} and set(summary.n_ok) == {25}

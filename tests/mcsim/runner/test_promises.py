@@ -5,7 +5,8 @@ import pytest
 
 import mcsim
 from estimators.core.errors import Separation
-from tests.mcsim.support import blocks, row, run, spec, summary_bytes, write_spec
+from tests.mcsim.store.support import files
+from tests.mcsim.support import row, run, spec, summary_bytes, write_spec
 
 BINARY = spec(
     replications=300,
@@ -95,9 +96,9 @@ def test_a_changed_spec_neither_mixes_in_nor_destroys_earlier_results(tmp_path, 
     run(first | change, out)
     run(first | change, tmp_path / "fresh")
     assert before != summary_bytes(out) == summary_bytes(tmp_path / "fresh")
-    stored = blocks(out)
+    stored = files(out)
     run(first, out)
-    assert summary_bytes(out) == before and blocks(out) == stored
+    assert summary_bytes(out) == before and files(out) == stored
 
 
 def test_failed_fits_are_counted_by_reason_and_never_redrawn(tmp_path):

@@ -79,10 +79,10 @@ def test_a_long_run_keeps_few_files_and_copies_a_fit_few_times(tmp_path, monkeyp
     blocks, sizes = opened(tmp_path), {}
     for j in range(100):
         put(blocks, "a", 500 * j, 500 * (j + 1))
-        assert len(files(tmp_path)) <= 14
+        assert len(files(tmp_path)) <= 18
         sizes |= {path: path.stat().st_size for path in files(tmp_path)}
     blocks.finish()
-    assert len(files(tmp_path)) <= 4
+    assert len(files(tmp_path)) <= 8
     assert sum(sizes.values()) < 3 * sum(path.stat().st_size for path in files(tmp_path))
     assert_holds(opened(tmp_path), "a", 0, 50_000)
 
@@ -93,7 +93,7 @@ def test_a_fault_at_any_step_loses_nothing_and_never_mixes_in_what_was_discarded
     put(blocks, "a", 0, 40, shift=5)
     with snapshots(out, tmp_path / "copies") as copies:
         blocks.discard("a")
-        for j in range(15):
+        for j in range(19):
             put(blocks, "a", j, j + 1)
         blocks.finish()
     assert stored(copies[0]) == stored(out) | {("a", i + 1) for i in range(40)}
@@ -106,7 +106,7 @@ def test_a_fault_at_any_step_loses_nothing_and_never_mixes_in_what_was_discarded
         assert_holds(resumed, "a", 0, count)
         assert_holds(resumed, "b", 0, 9)
         assert sum(len(pd.read_parquet(path)) for path in files(copy)) == count + 9
-    assert reached == 15 and len(copies) > 30
+    assert reached == 19 and len(copies) > 30
 
 
 KILLED = """
