@@ -13,7 +13,7 @@ from estimators.core.eigen import diagonalise
 from estimators.core.errors import BadData
 from estimators.core.fit import Array
 from estimators.core.groups import Grouping
-from estimators.core.jit import kernel, lean_kernel
+from estimators.core.jit import kernel
 from estimators.covariance.dummies import absorbed_leverage, unnested_bases
 from estimators.covariance.influence import Influence
 
@@ -24,27 +24,24 @@ _SMALL = 12  # coefficients, up to which Jacobi's rotations beat a call to LAPAC
 
 
 def room_by_row(influence: Influence, user: str, failures: Failures) -> Array:
-    """1 - h (B, n), for the leverages h of Q and the effects. `user` is named if one is 1.
+    """1 - h (B, n), for the leverages h of Q and the effects. `user` is named if one is 1."""
+    Q = influence.Q
+    room = room_of_effects(influence, failures) - sum(Q[:, j] ** 2 for j in range(Q.shape[1]))
+    exact = room < NO_ROOM
+    cause = f"{user} is undefined because a row has leverage 1"
+    fail(failures, np.any(exact, axis=1), BadData, cause)
+    return np.where(exact, 1.0, room)
 
-    A row that the effects alone fit exactly has zeros in Q and the residuals, and may stay.
+
+def room_of_effects(influence: Influence, failures: Failures) -> Array:
+    """1 - h (B or 1, n), for the leverages h of any absorbed effects.
+
+    A row that these fit exactly has zeros in Q and the residuals, and is given room to stay.
     """
-    room = np.empty(influence.residuals.shape)
-    _room(influence.Q, room)
-    if influence.effects is not None:
-        absorbed = absorbed_leverage(influence, failures)
-        room -= np.where(absorbed > 1 - NO_ROOM, 0.0, absorbed)
-    if not room.min() >= NO_ROOM:
-        exact = room < NO_ROOM
-        cause = f"{user} is undefined because a row has leverage 1"
-        fail(failures, np.any(exact, axis=1), BadData, cause)
-        room[exact] = 1.0
-    return room
-
-
-def adjusted_by_row(influence: Influence, cov: str, failures: Failures) -> Array:
-    """u/(1 - h)^p."""
-    room = room_by_row(influence, cov, failures)
-    return influence.residuals / (np.sqrt(room) if cov == "hc2" else room)
+    if influence.effects is None:
+        return np.ones((1, influence.Q.shape[2]))
+    room = 1 - absorbed_leverage(influence, failures)
+    return np.where(room < NO_ROOM, 1.0, room)
 
 
 def adjusted_by_cluster(influence: Influence, clusters: Grouping, cov: str, fit: BatchFit) -> Array:
@@ -80,17 +77,6 @@ def _adjust_wide(Q: Array, codes: Array, k: int, power: float, residuals: Array)
         residuals[rows] += (vectors @ residuals[rows] * (factors - 1)) @ vectors
         alone |= bool(np.square(directions[:k, exact]).sum() > NO_ROOM)
     return alone
-
-
-@lean_kernel
-def _room(Q: Array, room: Array) -> None:
-    count, k, n = Q.shape
-    for b in range(count):
-        for i in range(n):
-            room[b, i] = 1.0 - Q[b, 0, i] * Q[b, 0, i]
-        for j in range(1, k):
-            for i in range(n):
-                room[b, i] -= Q[b, j, i] * Q[b, j, i]
 
 
 @kernel

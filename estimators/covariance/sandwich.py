@@ -13,7 +13,7 @@ from estimators.core.groups import groupings
 from estimators.core.stacks import outer, squares, times
 from estimators.covariance.clusters import clustered, small_sample_factor
 from estimators.covariance.influence import Influence
-from estimators.covariance.leverage import POWERS, adjusted_by_row
+from estimators.covariance.white import white
 
 Covariance = Literal["classical", "hc0", "hc1", "hc2", "hc3"]
 CovarianceOrHac = Literal["classical", "hc0", "hc1", "hc2", "hc3", "hac"]
@@ -69,18 +69,14 @@ def add_errors(fit: BatchFit, influence: Influence, errors: Errors, batch: Batch
     if errors.classical:
         variance = 1.0 if influence.likelihood else squares(residuals) / df
         cov = outer(influence.T if influence.root is None else influence.root, variance)
-    else:
+    elif errors.cluster is not None:
         loadings = batch.once(times, influence.T, influence.Q)
-        if errors.cluster is not None:
-            ways = batch.once(groupings, errors.cluster)
-            cov, fit.df = clustered(loadings, influence, ways, errors.cov, fit)
-        elif errors.cov == "hac":
-            cov = _newey_west(loadings * residuals[:, None], errors.lags)
-        else:
-            if errors.cov in POWERS:
-                residuals = adjusted_by_row(influence, errors.cov, fit.failures)
-            factor = small_sample_factor(errors.cov, n, K)
-            cov = outer(loadings * residuals[:, None], factor)
+        ways = batch.once(groupings, errors.cluster)
+        cov, fit.df = clustered(loadings, influence, ways, errors.cov, fit)
+    elif errors.cov == "hac":
+        cov = _newey_west(times(influence.T, influence.Q) * residuals[:, None], errors.lags)
+    else:
+        cov = white(influence, errors.cov, small_sample_factor(errors.cov, n, K), fit.failures)
     if influence.likelihood:
         fit.df = math.inf
     return with_covariance(fit, cov)
