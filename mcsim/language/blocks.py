@@ -66,6 +66,8 @@ def product(
     if _is_matrix(right):
         _require_one_length(*right)
         return [product(left, list(column), times, plus) for column in zip(*right, strict=True)]
+    if any(isinstance(v, list) for side in (left, right) if isinstance(side, list) for v in side):
+        raise InputError("a matrix is a list of lists, with no bare number among them")
     if isinstance(left, list) and isinstance(right, list):
         _require_one_length(left, right)
     k = len(left if isinstance(left, list) else right)

@@ -57,7 +57,9 @@ def apply(name: str, given: dict[str, Any], scope: Scope) -> Any:
     """The built-in function `name` of evaluated arguments, column by column."""
     if name in ("min", "max"):
         values = list(given.values())
-        return each(MATHS[name], *(values[0] if len(values) == 1 else values))
+        if not (values := values[0] if len(values) == 1 else values):
+            raise InputError("the list is empty")
+        return each(MATHS[name], *values)
     if name == "multivariate_normal":
         return DISTRIBUTIONS[name](scope.rng, (scope.width, *(scope.shape or ())), **given)
     keys = [key for key in given if not _is_whole(name, key)]
@@ -101,7 +103,8 @@ def _argument(name: str, key: str, node: ast.expr, evaluation: "Evaluation") -> 
     if key == "where":
         return logic.holds(as_truth(evaluation.single(node), node))
     if _is_whole(name, key) and key != "x":
-        return evaluation.single(node)
+        value = evaluation.single(node)
+        return as_numbers(value, node) if key in ("mean", "p") else value
     value = evaluation.value(node)
     if name == "permute" or (name == "count" and _is_condition(node)):
         return value

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mcsim.errors import InputError
+from mcsim.language.blocks import Pattern
 from mcsim.language.logic import blank, is_text
 from mcsim.language.ranges import above_0, from_0, probability, require, share, special
 
@@ -14,7 +15,11 @@ _TABLE = 512  # counts that are looked up at once when the parameters are the sa
 
 def chances(values: Any, p: Any) -> list[Any]:
     """The checked probabilities of a discrete choice."""
-    if not isinstance(values, list) or not values or any(isinstance(v, list) for v in values):
+    if (
+        not isinstance(values, list)
+        or not values
+        or any(isinstance(v, list | Pattern) for v in values)
+    ):
         raise InputError("values must be a list, such as [1, 2, 3]")
     if len({is_text(value) for value in values}) > 1:
         raise InputError("values must be all numbers, or all words")

@@ -30,7 +30,7 @@ _NUMPY = "abs sqrt exp log log2 log10 log1p expm1 sin cos tan arctan tanh sign f
 
 MATHS: dict[str, Callable[..., Any]] = {
     **{name: _of_one(getattr(np, name)) for name in _NUMPY.split()},
-    "round": lambda x, digits=0: np.round(x, int(digits)),
+    "round": lambda x, digits=0: np.round(x, blocks.whole(digits, "digits", -300, 300)),
     "min": _over_all(np.minimum),
     "max": _over_all(np.maximum),
     "clip": lambda x, low, high: np.minimum(np.maximum(x, low), high),

@@ -24,6 +24,8 @@ def multivariate_normal(rng: Generator, size: tuple[Any, ...], mean: Any, cov: A
     k = len(mean) if isinstance(mean, list) else len(cov) if isinstance(cov, list) else size[0]
     if k is None:
         raise InputError("the number of columns is not known here; give mean as a list")
+    if isinstance(mean, list) and any(isinstance(centre, list) for centre in mean):
+        raise InputError(_USAGE)
     means = [finite(centre, "mean") for centre in (mean if isinstance(mean, list) else [mean] * k)]
     root = None if isinstance(cov, Pattern) else _root(_entries(cov, k))
     z = np.empty((k, *size[1:]))
@@ -48,7 +50,7 @@ def _entries(cov: Any, k: int) -> tuple[tuple[float, ...], ...]:
         raise InputError(_USAGE)
     if len(cov) != k or any(len(row) != k for row in cov):
         raise InputError(f"cov must be a symmetric {k} by {k} matrix, a list of k lists of k")
-    if any(isinstance(entry, list | np.ndarray | str) for row in cov for entry in row):
+    if any(isinstance(entry, list | np.ndarray | str | Pattern) for row in cov for entry in row):
         raise InputError(_USAGE)
     return tuple(tuple(map(float, row)) for row in cov)
 

@@ -51,7 +51,7 @@ class Program:
                 self.values[key] = each(self.machine.lag, lag.column, lag.k, lag.start)
             for step, tree in system.lines:
                 columns = step.columns(self._emit(step, tree))
-                if any(isinstance(column, list | Pattern) for column in columns):
+                if any(isinstance(column, list) for column in columns):
                     raise NotCompilable
                 columns = [self.machine.register(column) for column in columns]
                 for name, column in zip(step.names, columns, strict=True):
@@ -83,6 +83,10 @@ class Program:
             self.machine.inputs[number] = values.reshape(self.system.shape)
 
     def _emit(self, step: Step, node: ast.expr) -> Any:
+        return each(_entry, self._emit_any(step, node))
+
+    def _emit_any(self, step: Step, node: ast.expr) -> Any:
+        """A register, a number, an array or a list of them; or a matrix, which only @ takes."""
         emit, machine = functools.partial(self._emit, step), self.machine
         match node:
             case ast.Name(id=name):
@@ -91,7 +95,9 @@ class Program:
                 return list(map(emit, node.elts))
             case ast.BinOp(op=ast.MatMult()):
                 times, plus = (functools.partial(self._calculate, k) for k in (ast.Mult, ast.Add))
-                return product(emit(node.left), emit(node.right), times, plus)
+                return product(
+                    *(self._emit_any(step, n) for n in (node.left, node.right)), times, plus
+                )
             case ast.BinOp(op=kind, left=left, right=right):
                 return each(functools.partial(self._calculate, type(kind)), emit(left), emit(right))
             case ast.UnaryOp(op=ast.Not()):
@@ -116,8 +122,6 @@ class Program:
         raise NotCompilable
 
     def _calculate(self, kind: type, a: Any, b: Any) -> Any:
-        if isinstance(a, Pattern) or isinstance(b, Pattern):
-            raise NotCompilable
         if not isinstance(a, Register) and not isinstance(b, Register):
             return ARITHMETIC[kind](a, b)
         if kind in _ARITHMETIC:
@@ -172,6 +176,12 @@ class Program:
             return machine.emit(op.LESS, drawn, given["p"])
         scaled = machine.emit(op.MULTIPLY, given.get("sd", 1.0), drawn)
         return machine.emit(op.ADD, given.get("mean", 0.0), scaled)
+
+
+def _entry(value: Any) -> Any:
+    if isinstance(value, Pattern):
+        raise NotCompilable
+    return value
 
 
 def _operand(node: ast.expr, value: Any) -> Any:

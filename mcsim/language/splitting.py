@@ -46,7 +46,11 @@ class Split:
             raise InputError(f"all lags of {titles} in the definition need the same 'by'")
 
     def _visit(self, step: Step, node: ast.expr, single: bool) -> ast.expr:
-        key = f"part {len(self.inputs) + len(self.lags)}"
+        key = ast.unparse(node)  # as messages then show it
+        if not isinstance(node, ast.Name | ast.Call | ast.Constant | ast.List):
+            key = f"({key})"
+        while key in self.inputs or key in self.lags:  # the same text may be another draw
+            key += " "
         if not involves(node, self.own):
             self.inputs[key] = step, node, single
             return ast.Name(key)

@@ -45,6 +45,9 @@ def held_values(design: "Design") -> Held:
         held.values[stage] = _work_out(design, stage, scope, held.faults)
         held.lost[stage] = scope.lost
         values |= held.values[stage]
+        for column in held.values[stage].values():
+            if isinstance(column, np.ndarray):
+                column.flags.writeable = False  # it outlives the fits, so none may change it
     return held
 
 

@@ -75,7 +75,7 @@ def read_steps(spec: "DesignSpec", place: Place, cell: Cell) -> tuple[list[Step]
             for name in step.defines:
                 if name in defined or step.defines.count(name) > 1:
                     raise InputError(f"the variable '{name}' is defined twice")
-                if name in cell.values or (name in cell.deferred and step in written):
+                if step in written and name != "full" and name in cell.values | cell.deferred:
                     raise InputError(f"the name '{name}' is already taken")
             _check_order(step, declared - defined, given)
             if spec.function is None:

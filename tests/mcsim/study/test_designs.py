@@ -7,9 +7,11 @@ import pytest
 
 from mcsim.errors import InputError
 from mcsim.language.formula import parse_formula
+from mcsim.language.user import FUNCTIONS, UserFunction
 from mcsim.notices import collecting
 from mcsim.spec.load import load_spec
 from mcsim.study.building import build_design
+from mcsim.study.design import DESIGNS
 from mcsim.study.study import open_study
 from mcsim.study.trial import check_design
 
@@ -112,6 +114,26 @@ def test_a_block_in_a_formula(text, terms):
     made = design({"x": "normal()", "z[2]": "normal()", "none[0]": "normal()", "y": "none @ 1"})
     names, _ = parse_formula(text, made.blocks).matrix(made.draw(0).scope)
     assert [name.replace(" ", "") for name in names] == terms.split()
+
+
+def test_a_users_function_takes_and_gives_a_block_as_a_matrix(monkeypatch):
+    monkeypatch.setitem(FUNCTIONS, "running", UserFunction(lambda z: z.cumsum(axis=1)))
+    s = drawn({"z[2]": "normal()", "w[2]": "running(z)"})
+    np.testing.assert_array_equal([s["w1"], s["w2"]], [s["z1"], s["z1"] + s["z2"]])
+
+
+def test_samples_of_a_function_are_joined_while_they_are_equally_long(monkeypatch):
+    def ragged(rng):
+        return {"x": rng.normal(size=3 + (rng.random() < 0.3))}
+
+    monkeypatch.setitem(DESIGNS, "ragged", UserFunction(ragged))
+    made, done, batches = design({"y": "x - mean(x)"}, None, function="ragged"), 0, 0
+    while done < 20:
+        batch = made.draw_many(done, 20)
+        for i, y in enumerate(columns(batch)["y"]):
+            np.testing.assert_array_equal(y, columns(made.draw(done + i))["y"][0])
+        done, batches = done + len(batch), batches + 1
+    assert 1 < batches < 20
 
 
 def test_fixed_variables_are_the_same_in_every_chunk():
