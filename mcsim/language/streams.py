@@ -1,57 +1,56 @@
 """Several random streams behind the face of one generator."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
+from numpy.random import SFC64, Generator
 
 from estimators.core.fit import Array
 
 
 class Streams:
-    """Draws of shape (samples, rows), of which each generator makes an equal run of samples.
+    """Draws of shape (samples, rows), of which each SFC64 state makes an equal run of samples.
 
     A sample so gets the numbers that it would get if its own chunk were drawn alone.
     """
 
-    def __init__(self, generators: list[Generator]):
-        self._generators = generators
-        self._states: list[Any] = []  # while normal draws advance these, the generators lag behind
+    def __init__(self, states: Array):
+        self._states = states
 
     def fill_normal(self, mean: float, sd: float, out: Array) -> None:
         from mcsim.language.ziggurat import fill_from_state  # numba is slow to import
 
-        self._states = self._states or [rng.bit_generator.state for rng in self._generators]
         for state, part in zip(self._states, out.reshape(len(self._states), -1), strict=True):
-            fill_from_state(state["state"]["state"], mean, sd, part)
+            fill_from_state(state, mean, sd, part)
 
     def random(self, size: tuple[int, ...]) -> Array:
+        from mcsim.language.ziggurat import fill_uniform
+
         out = np.empty(size)
-        for rng, part in zip(self._current(), out.reshape(len(self._generators), -1), strict=True):
-            rng.random(out=part)
+        fill_uniform(self._states, out.reshape(len(self._states), -1))
         return out
 
     def __getattr__(self, name: str) -> Callable[..., Array]:
         """A Generator's method, called with its parameters and then the size."""
-        method = getattr(Generator, name)
+        return functools.partial(self._draw, getattr(Generator, name))
 
-        def draw(*arguments: Any) -> Array:
-            *parameters, (samples, rows) = arguments
-            each, parts = samples // len(self._generators), []
-            for j, rng in enumerate(self._current()):
-                own = slice(j * each, (j + 1) * each)
-                given = [p[own] if np.ndim(p) == 2 and len(p) > 1 else p for p in parameters]
-                parts.append(method(rng, *given, (each, rows)))
-            return np.concatenate(parts)
+    @functools.cached_property
+    def _generator(self) -> Generator:
+        return Generator(SFC64(0))
 
-        return draw
-
-    def _current(self) -> list[Generator]:
-        for rng, state in zip(self._generators, self._states, strict=False):
-            rng.bit_generator.state = state
-        self._states = []
-        return self._generators
+    def _draw(self, method: Callable[..., Array], *arguments: Any) -> Array:
+        *parameters, (samples, *rows) = arguments
+        rng, each, parts = self._generator, samples // len(self._states), []
+        frame: Any = rng.bit_generator.state
+        for j, state in enumerate(self._states):
+            own = slice(j * each, (j + 1) * each)
+            given = [p[own] if np.ndim(p) == 2 and len(p) > 1 else p for p in parameters]
+            rng.bit_generator.state = frame | {"state": {"state": state}}
+            parts.append(method(rng, *given, (each, *rows)))
+            state[:] = rng.bit_generator.state["state"]["state"]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def normal_draws(rng: Generator | Streams, mean: float, sd: float, out: Array) -> Array:

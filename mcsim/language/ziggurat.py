@@ -1,4 +1,4 @@
-"""NumPy's normal draws from an SFC64 stream, number for number, at a fraction of the cost.
+"""NumPy's normal and uniform draws from an SFC64 stream, number for number, but faster.
 
 NumPy reaches the bit generator through a function pointer for every draw. Here the generator
 (Doty-Humphrey's SFC64) and the ziggurat (Marsaglia and Tsang, 2000) are one loop, with the state
@@ -43,6 +43,17 @@ def fill_from_state(state: Array, mean: float, sd: float, out: Array) -> None:
             if accepted:
                 out[done] = mean + sd * x
                 done += 1
+
+
+@lean_scalar
+def fill_uniform(states: Array, out: Array) -> None:
+    """Fill each line of `out` as `Generator.random` would from that line's state."""
+    for j in range(len(states)):
+        a, b, c, steps = states[j, 0], states[j, 1], states[j, 2], states[j, 3]
+        for i in range(out.shape[1]):
+            bits, a, b, c, steps = _step(a, b, c, steps)
+            out[j, i] = ((bits >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
+        states[j, 0], states[j, 1], states[j, 2], states[j, 3] = a, b, c, steps
 
 
 @lean_scalar

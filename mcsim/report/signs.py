@@ -5,6 +5,10 @@ import ast
 from mcsim.language.distributions import DISTRIBUTIONS
 from mcsim.report.text import Symbol, printable, symbol
 
+OR, AND, COMPARE, SUM, PRODUCT, POWER, ATOM = range(7)
+
+Bound = tuple[str, int]  # the source, and how tightly it binds
+
 SIGNS: dict[type, str] = {
     ast.Eq: "=",
     ast.NotEq: "!=",
@@ -40,7 +44,7 @@ FORMS = {
     ("clip", 3): "min(max({0}, {1}), {2})",
 }
 _FUNCTIONS = {"smallest": "min", "largest": "max", "covariance": "cov", "estimate": "est"}
-_CONSTANTS = {"inf": "infinity", "nan": '"missing"'}
+_CONSTANTS = {"inf": "infinity", "nan": '"missing"', "p_value": "p"}
 
 
 def name_of(name: str) -> str:

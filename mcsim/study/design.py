@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from mcsim.language.seeding import chunk_states
 from mcsim.language.step import Step
 from mcsim.language.streams import Streams
 from mcsim.language.user import UserFunction
@@ -101,15 +102,16 @@ class Design:
     def draw(self, chunk: int, most: int | None = None) -> Samples:
         """The samples of one chunk, or a trial of at `most` so many, which are other samples."""
         held = held_values(self)
-        if self.user_code:
-            self.seed_globally(0, chunk)
         count = min(most, self.chunk) if most else self.chunk
+        if not self.user_code:
+            return draw_samples(self, self._streams(chunk, chunk + 1), count, held)
+        self.seed_globally(0, chunk)
         return draw_samples(self, self.generator(0, chunk), count, held)
 
     def draw_many(self, first: int, stop: int) -> Samples:
         """Chunks first..stop-1 as one batch, or as many of them as have the shape of the first."""
         if stop - first > 1 and self._drawn_together:
-            streams = Streams([self.generator(0, chunk) for chunk in range(first, stop)])
+            streams = self._streams(first, stop)
             return draw_samples(self, streams, (stop - first) * self.chunk, held_values(self))
         batches = [_set_aside.pop((self, first), None) or self.draw(first)]
         _set_aside.clear()
@@ -119,6 +121,9 @@ class Design:
                 break
             batches.append(samples)
         return join(batches)
+
+    def _streams(self, first: int, stop: int) -> Streams:
+        return Streams(chunk_states(int(self.stream, 16), first, stop))
 
     @functools.cached_property
     def _drawn_together(self) -> bool:

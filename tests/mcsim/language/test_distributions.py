@@ -7,6 +7,8 @@ from mcsim.language.distributions import DISTRIBUTIONS
 from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import parse
 from mcsim.language.scope import Scope
+from mcsim.language.seeding import chunk_states
+from mcsim.language.streams import Streams, normal_draws
 
 LAWS = {
     "normal(1, 2)": stats.norm(1, 2),
@@ -88,6 +90,23 @@ def test_patterns_of_covariance(cov, expected):
 def test_normal_gives_numpys_own_numbers():
     expected = np.random.default_rng(3).standard_normal((4, 10_000))
     np.testing.assert_array_equal(draw("normal(0, 1)"), expected)
+
+
+@pytest.mark.parametrize("entropy", [5, 2**128 - 12345])
+def test_streams_give_the_numbers_of_numpys_own_generators(entropy):
+    streams = Streams(chunk_states(entropy, 510, 514))
+    size, df = (8, 3000), np.arange(1.0, 9)[:, None]
+    normal = normal_draws(streams, 0.0, 1.0, np.empty(size))
+    found = [normal, streams.chisquare(df, size), streams.random(size)]
+    for j, chunk in enumerate(range(510, 514)):
+        seed = np.random.SeedSequence(entropy, spawn_key=(0, chunk))
+        rng, own, size = (
+            np.random.Generator(np.random.SFC64(seed)),
+            slice(2 * j, 2 * j + 2),
+            (2, 3000),
+        )
+        expected = [rng.standard_normal(size), rng.chisquare(df[own], size), rng.random(size)]
+        np.testing.assert_allclose([draws[own] for draws in found], expected, rtol=1e-15)
 
 
 def test_each_call_is_a_fresh_draw():
