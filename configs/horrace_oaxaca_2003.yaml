@@ -134,7 +134,8 @@ conclusion:
     with the sample. SLS also fits the probabilities best in every design.
   - >-
     Of the {{ printed() }} values in Tables 1–8, {{ printed(verdict == "differs") }} lie outside the
-    band that simulation noise allows. The printed errors of the fitted probabilities are typically
+    band that simulation noise allows, about as many as chance would put there. The printed errors
+    of the fitted probabilities are typically
     within {{ typical_gap(metric == "mse"):.0% }} of ours, and no gap touches the authors' conclusions.
     One side remark holds only in part: the bias of the OLS intercept does not always grow with the
     share of probabilities at 1. The paper's own Tables 3 and 4 show the exception.
@@ -167,6 +168,8 @@ estimands:
   gamma: The share of rows whose fitted index lies in [0, 1], as an estimate of γ.
   pi: The share whose fitted index is above 1, as an estimate of π.
   rho: The share whose fitted index is below 0, as an estimate of ρ = 1 − γ − π.
+  Intercept: A fitted intercept in the single sample of Figures 2 and 3.
+  x: A fitted slope in that sample.
   iterations: How often SLS refits.
   kept: How many rows are left in its last fit.
 

@@ -60,11 +60,6 @@ class Claim:
     regions: list[Region]
     results: frozenset[str]
 
-    @property
-    def case(self) -> dict[str, Any]:
-        """What tells the deciding case from the others."""
-        return {key: v for key, v in self.deciding.keys.items() if len(self.tested[key]) > 1}
-
 
 def decide_claims(replications: Replications) -> list[Claim]:
     lookup, spec = Lookup(replications), replications.study.spec

@@ -1,5 +1,6 @@
 """Why a claim has its verdict, in words: its range, our thresholds, and the case that decides."""
 
+import ast
 import itertools
 import math
 from typing import Any
@@ -53,11 +54,19 @@ def _scope(claim: Claim, labels: Labels) -> list[Text]:
     ]
     if len(inside) > cells:
         return [f"Tested in {cells:,} of {len(claim.experiment.cells):,} scenarios"]
-    told = claim.spec.over if _ranges(claim, labels) else []
+    told = _starts(claim)
+    if _ranges(claim, labels):
+        told += claim.spec.over
     rest = {
         key: values for key, values in tested.items() if key not in told and values != axes[key]
     }
     return [("Tested for ", _region(rest, axes, labels))] if rest else []
+
+
+def _starts(claim: Claim) -> list[str]:
+    """The keys that are held at one value because the condition compares it with another."""
+    moved = {node.arg for node in ast.walk(claim.tree) if isinstance(node, ast.keyword)}
+    return [key for key, values in claim.tested.items() if key in moved and len(values) == 1]
 
 
 def _region(values: Values, axes: Values, labels: Labels) -> Text:
@@ -108,9 +117,12 @@ def _tally(claim: Claim) -> list[Text]:
 
 
 def _deciding(claim: Claim, labels: Labels) -> Text:
-    lead: Text = "Here "
-    if claim.case:
-        case = labels.pairs(claim.case, claim.case.values())
+    lead: Text = "Here " if sum(claim.tally) == 1 else f"{_DECIDING[claim.spec.cells]} case: "
+    keys = [key for key, own in claim.tested.items() if len(own) > 1 or key in _starts(claim)]
+    if not claim.spec.sides:  # the automatic words name these
+        keys = [key for key in keys if key not in ("estimator", "parameter")]
+    if keys:
+        case = labels.pairs(keys, (claim.deciding.keys[key] for key in keys))
         lead = f"{_DECIDING[claim.spec.cells]} case, ", case, ": "
     margin, quantities = claim.deciding.margin, Quantities(claim, labels)
     if not margin.sides:

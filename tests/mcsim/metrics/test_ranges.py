@@ -77,6 +77,13 @@ def test_thresholds_are_shown_as_ours_and_both_quantities_are_named():
     )
 
 
+def test_the_start_of_a_comparison_is_no_restriction():
+    claim = decide(holds="bias(ols, x, n=160) < bias(ols, x)", where="n == 10")
+    assert plain(claim_detail(claim, LABELS)).startswith(
+        "Weakest case, n = 10: the bias of OLS at n = 160 is 0.05, against 0.8 for the bias of OLS"
+    )
+
+
 def test_a_specs_own_words_name_a_side():
     keys = {"where": "n == 10", "thresholds": {"half": 0.6}, "sides": ["", "the share left"]}
     claim = decide(holds="half > bias(jack, x) / bias(ols, x)", **keys)
