@@ -13,6 +13,7 @@ from mcsim.runner.columns import Fits
 from mcsim.store.blocks import Blocks
 from mcsim.store.merge import merge_shards
 from mcsim.store.origin import current_origin
+from mcsim.workflow import computing
 from tests.mcsim.store.support import snapshots, stored
 from tests.mcsim.support import run, spec, write_spec
 
@@ -70,7 +71,9 @@ def test_recompute_replaces_the_results_of_the_estimators_named(tmp_path, level)
         run(path, out, recompute=["onw"])
 
 
-def test_a_recomputation_that_is_killed_never_mixes_old_and_new(tmp_path, level):
+def test_a_recomputation_that_is_killed_never_mixes_old_and_new(tmp_path, level, monkeypatch):
+    monkeypatch.setattr(computing, "_SECONDS_HELD", 1e-9)
+    monkeypatch.setattr(computing, "BLOCK_SECONDS", 1e-9)
     run(path := tmp_path / "study.yaml", out := tmp_path / "out")
     level.value = 2.0
     with snapshots(out, tmp_path / "copies") as copies:
