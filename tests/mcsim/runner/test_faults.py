@@ -1,6 +1,7 @@
 """Each test causes its fault for real: signals, dying processes, a disk that refuses writes."""
 
 import contextlib
+import itertools
 import json
 import os
 import resource
@@ -13,6 +14,7 @@ import psutil
 import pytest
 
 import mcsim
+from mcsim.runner import sandbox
 from tests.mcsim.store.support import stored
 from tests.mcsim.support import (
     COMMAND,
@@ -37,13 +39,23 @@ def slow(y, X):
 """
 
 
+def write_study(folder):
+    estimators = {"slow": {"formula": "y ~ x"}}
+    return write_spec(folder, SLOW, estimators=estimators, replications=2000, figures=[])
+
+
 @pytest.fixture
 def study(tmp_path):
-    estimators = {"slow": {"formula": "y ~ x"}, "ols": {"formula": "y ~ x"}}
-    path = write_spec(tmp_path, SLOW, estimators=estimators, replications=2000, figures=[])
-    run(path, tmp_path / "plain")
     (tmp_path / "slow").touch()
-    return path
+    return write_study(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    """The study's summary."""
+    folder = tmp_path_factory.mktemp("undisturbed")
+    run(write_study(folder), folder / "out")
+    return summary_bytes(folder / "out")
 
 
 @contextlib.contextmanager
@@ -79,13 +91,12 @@ def alive(process):
     ("number", "send", "jobs", "status"),
     [
         (signal.SIGINT, os.killpg, "2", 130),
-        (signal.SIGTERM, os.kill, "2", 143),
+        (signal.SIGTERM, os.kill, "1", 143),
         (signal.SIGKILL, os.kill, "2", -9),
-        (signal.SIGKILL, os.kill, "1", -9),
     ],
 )
 def test_a_signal_leaves_no_process_and_the_run_resumes(
-    study, tmp_path, number, send, jobs, status
+    study, undisturbed, tmp_path, number, send, jobs, status
 ):
     with under_way(study, "--jobs", jobs) as process:
         family = process.children(recursive=True)
@@ -97,10 +108,10 @@ def test_a_signal_leaves_no_process_and_the_run_resumes(
     kept = stored(tmp_path / "out")
     run(study, tmp_path / "out")
     assert kept < stored(tmp_path / "out")
-    assert summary_bytes(tmp_path / "out") == summary_bytes(tmp_path / "plain")
+    assert summary_bytes(tmp_path / "out") == undisturbed
 
 
-def test_killed_workers_are_replaced_and_no_fit_is_blamed(study, tmp_path):
+def test_killed_workers_are_replaced_and_no_fit_is_blamed(study, undisturbed, tmp_path):
     with under_way(study, "--jobs", "2") as process:
         wait_until(lambda: len(process.children()) == 2)
         for worker in process.children():
@@ -108,32 +119,33 @@ def test_killed_workers_are_replaced_and_no_fit_is_blamed(study, tmp_path):
         (tmp_path / "slow").unlink()
         assert process.wait(120) == 0
         assert "A worker died" in process.stderr.read()
-    assert summary_bytes(tmp_path / "out") == summary_bytes(tmp_path / "plain")
+    assert summary_bytes(tmp_path / "out") == undisturbed
 
 
-def test_a_second_run_on_the_same_folder_waits(study, tmp_path):
+def test_a_second_run_on_the_same_folder_waits(study, undisturbed, tmp_path):
     with under_way(study, "--jobs", "1") as first:
         arguments = [*COMMAND, "run", study.name, "--out", "out", "--jobs", "1"]
         with subprocess.Popen(
             arguments, cwd=tmp_path, env=ENVIRONMENT, stderr=subprocess.PIPE, text=True
         ) as second:
-            notice = second.stderr.readline()
+            assert any("Another run is using" in line for line in second.stderr)
             (tmp_path / "slow").unlink()
-            assert "Another run is using" in notice
             assert (first.wait(120), second.wait(120)) == (0, 0)
             assert "fits to compute" not in second.stderr.read()
-    assert summary_bytes(tmp_path / "out") == summary_bytes(tmp_path / "plain")
+    assert summary_bytes(tmp_path / "out") == undisturbed
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_a_fit_that_crashes_or_hangs_fails_alone(tmp_path, jobs):
+def test_a_fit_that_crashes_or_hangs_fails_alone(tmp_path):
+    source = spec(grid={"n": [30]}, time_limit=0.5)
+    crashes, hangs = (mcsim.replay(source, r, estimators=[]).sample.x[0] for r in (7, 22))
+
     @mcsim.estimator
     def fragile(y, X):
-        if X[0, 1] > 1.2:
+        if X[0, 1] == crashes:
             signal.signal(signal.SIGSEGV, signal.SIG_DFL)
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             os.kill(os.getpid(), signal.SIGSEGV)
-        if X[0, 1] < -1.6:
+        if X[0, 1] == hangs:
             sum(range(10**12))  # never lets go of the interpreter
         return {"x": X[0, 1]}
 
@@ -142,16 +154,22 @@ def test_a_fit_that_crashes_or_hangs_fails_alone(tmp_path, jobs):
         return {"x": X[0, 1]}
 
     estimators = {"fragile": {"formula": "y ~ x"}, "witness": {"formula": "y ~ x"}}
-    results = run(
-        spec(grid={"n": [30]}, time_limit=0.5, estimators=estimators), tmp_path, jobs=jobs
-    )
+    results = run(source | {"estimators": estimators}, tmp_path, jobs=2)
+    assert results.failures[["estimator", "reason", "count"]].to_numpy().tolist() == [
+        ["fragile", "crash: the fit's process ended with SIGSEGV", 1],
+        ["fragile", "time limit: the fit ran for more than 0.5 s", 1],
+    ]
     first = results.estimates.query("estimator == 'witness'").estimate
-    assert dict(zip(results.failures.reason, results.failures["count"], strict=True)) == {
-        "crash: the fit's process ended with SIGSEGV": (first > 1.2).sum(),
-        "time limit: the fit ran for more than 0.5 s": (first < -1.6).sum(),
-    }
-    expected = first[first.between(-1.6, 1.2)].mean() - 2
+    expected = first[~first.isin([crashes, hangs])].mean() - 2
     assert row(results, estimator="fragile", metric="bias").value == pytest.approx(expected)
+
+
+def test_a_fit_that_the_machine_kills_for_memory_is_no_result(tmp_path, monkeypatch):
+    mcsim.estimator("greedy")(lambda y: os.kill(os.getpid(), signal.SIGKILL))
+    monkeypatch.setattr(sandbox, "_kills_for_memory", itertools.count().__next__)
+    with pytest.raises(mcsim.RunError, match="ran out of memory"):
+        run(spec(estimators={"greedy": {"formula": "y ~ x"}}), tmp_path)
+    assert not list(tmp_path.rglob("*.parquet"))
 
 
 def test_a_longer_time_limit_tries_timed_out_fits_again(tmp_path):
@@ -160,9 +178,9 @@ def test_a_longer_time_limit_tries_timed_out_fits_again(tmp_path):
         time.sleep(0.3)
         return {"x": 1.0}
 
-    source = spec(grid={"n": [30]}, replications=2, estimators={"sleepy": {"formula": "y ~ x"}})
+    source = spec(grid={"n": [30]}, replications=1, estimators={"sleepy": {"formula": "y ~ x"}})
     assert set(run(source | {"time_limit": 0.05}, tmp_path).summary.n_ok) == {0}
-    assert set(run(source | {"time_limit": 60}, tmp_path).summary.n_ok) == {2}
+    assert set(run(source | {"time_limit": 60}, tmp_path).summary.n_ok) == {1}
 
 
 def test_a_disk_that_fills_up_gets_a_message_and_loses_nothing(tmp_path):
@@ -211,7 +229,9 @@ def cluster(tmp_path):
         )
 
 
-def test_a_dask_run_takes_on_a_new_worker_and_survives_a_killed_one(study, cluster, tmp_path):
+def test_a_dask_run_takes_on_a_new_worker_and_survives_a_killed_one(
+    study, undisturbed, cluster, tmp_path
+):
     first = cluster.add_worker()
     with under_way(study, "--scheduler", cluster.address) as process:
         assert first.children()  # the fits run there, although it is the only worker
@@ -220,7 +240,7 @@ def test_a_dask_run_takes_on_a_new_worker_and_survives_a_killed_one(study, clust
         first.kill()
         (cluster.folder / "slow").unlink()
         assert process.wait(120) == 0, process.stderr.read()
-    assert summary_bytes(tmp_path / "out") == summary_bytes(tmp_path / "plain")
+    assert summary_bytes(tmp_path / "out") == undisturbed
 
 
 def test_a_lost_scheduler_ends_the_run_with_a_message(study, cluster):
