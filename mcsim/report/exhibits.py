@@ -117,15 +117,30 @@ def _named(study: Study, specs: Sequence[E], kind: str) -> Iterator[tuple[E, Pla
     free = (
         n for j in itertools.count(1) if (n := f"A{j}" if apart else str(j)).lower() not in taken
     )
+    unnumbered = [j for j, number in enumerate(given) if not number]
+    if all(specs[j].name for j in unnumbered):  # else the files are named by position
+        unnumbered.sort(key=lambda j: _reading_order(study, specs[j]))
+    for j in unnumbered:
+        given[j] = next(free)
     files = set[str]()
     for j, (spec, number) in enumerate(zip(specs, given, strict=True)):
-        number = number or next(free)
         stem = re.sub(r"\W+", "_", number.lower()) if taken else number.removeprefix("A")
         name = spec.name or f"{kind}_{stem[:50]}"
         if name.lower() in files:
             raise (place / j / "name").error(f"two {kind}s are named '{name}'")
         files.add(name.lower())
         yield spec, place / j, name, f"{kind.title()} {number}"
+
+
+def _reading_order(study: Study, spec: Exhibit) -> tuple[int, bool, int]:
+    names = list(study.experiments)
+    if spec.experiment not in (None, *names):  # refused later, with its place
+        return 0, False, 0
+    experiment, section = _where(study, spec)
+    rank = ("verdict", "results", "findings", "appendix").index(section)
+    if section in ("verdict", "appendix"):
+        return rank, False, 0
+    return rank, section == "findings" and is_apart(study, experiment), names.index(experiment)
 
 
 def _given_number(spec: Exhibit, kind: str) -> str:

@@ -34,14 +34,14 @@ def compose(
     opening.open_report(document, prose)
     if first:
         outline.show(first)
-    outline.by_experiment("verdict", list(findings.study.experiments.values()))
+    outline.exhibits("verdict")
     opening.point_ahead(document, prose)
     outline.study()
     choices.list_choices(document, prose)
     outline.results()
     outline.findings()
     document.heading("Appendix", numbered=False)
-    outline.by_experiment("appendix", list(findings.study.experiments.values()))
+    outline.exhibits("appendix")
     appendix.add_logs(document, findings, {key for each in planned for key in each.results})
     return document
 
@@ -82,7 +82,13 @@ class _Outline:
         self.document.heading("Results")
         claims.list_claims(self.document, self.prose, ours=False)
         printed.compare_printed(self.document, self.prose.findings)
-        self.by_experiment("results", list(self.prose.findings.study.experiments.values()))
+        follows = self.document.blocks[-1]["kind"] != "heading"
+        names = {each.experiment for each in self.planned if each.section == "results"}
+        for name, experiment in self.prose.findings.study.experiments.items():
+            if name in names and (len(names) > 1 or follows):
+                title = design.title(self.prose, experiment) if len(names) > 1 else ""
+                self.document.heading(title or "Tables and figures", 2)
+            self.exhibits("results", experiment)
         self.document.drop_empty_heading()
 
     def findings(self) -> None:
@@ -95,27 +101,16 @@ class _Outline:
             document.paragraph(prose(finding.text, place / "text"), lead=lead)
         claims.list_claims(document, prose, ours=True)
         for experiment in self._experiments(apart=False):
-            self._exhibits("findings", experiment)
+            self.exhibits("findings", experiment)
         for experiment in self._experiments(apart=True):
             document.heading(design.title(prose, experiment), 2)
             design.describe_design(document, prose, experiment)
+            design.define_symbols(document, prose, experiment)
             printed.compare_ours(document, prose.findings, experiment.name)
-            self.estimands.describe(document, [experiment], lead="Estimands.")
+            self.estimands.describe(document, [experiment])
             self.methods.describe(document, [experiment])
-            self._exhibits("findings", experiment)
+            self.exhibits("findings", experiment)
         document.drop_empty_heading()
-
-    def by_experiment(self, section: str, experiments: list[Experiment]) -> None:
-        names = {each.experiment for each in self.planned if each.section == section}
-        in_results = section == "results"
-        follows = self.document.blocks[-1]["kind"] != "heading"
-        for experiment in experiments:
-            if experiment.name in names:
-                if in_results and len(names) > 1:
-                    self.document.heading(design.title(self.prose, experiment), 2)
-                elif in_results and follows:
-                    self.document.heading("Tables and figures", 2)
-                self._exhibits(section, experiment)
 
     def show(self, exhibit: Table | Figure) -> None:
         if isinstance(exhibit, Table):
@@ -123,9 +118,9 @@ class _Outline:
         elif isinstance(pdf := self.files.get(f"figures/{exhibit.name}.pdf"), bytes):
             self.document.figure(exhibit, pdf)
 
-    def _exhibits(self, section: str, experiment: Experiment) -> None:
+    def exhibits(self, section: str, experiment: Experiment | None = None) -> None:
         for each in self.planned:
-            if (each.section, each.experiment) == (section, experiment.name):
+            if each.section == section and (not experiment or each.experiment == experiment.name):
                 self.show(each.exhibit)
 
     def _experiments(self, apart: bool) -> list[Experiment]:

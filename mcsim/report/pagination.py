@@ -38,7 +38,8 @@ def shares(table: Table) -> list[float]:
 
 def line_height(table: Table) -> int:
     """The lines of type that a row takes."""
-    return sum([True, any(entry.printed for entry in table.entries), is_stacked(table)])
+    height = 2 if is_stacked(table) else 1
+    return height + 1 if any(entry.printed for entry in table.entries) else height
 
 
 def is_long(table: Table) -> bool:

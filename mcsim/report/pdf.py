@@ -9,7 +9,7 @@ from typing import Any
 
 from mcsim.report.alignment import Column
 from mcsim.report.figures.model import Figure
-from mcsim.report.pagination import blocks, is_long, is_stacked, shares
+from mcsim.report.pagination import blocks, is_long, is_stacked, line_height, shares
 from mcsim.report.table import Entry, Footing, Heading, Line, Table
 from mcsim.report.text import Text, grouped, pieces, plain, printable
 
@@ -134,6 +134,8 @@ def _table(table: Table) -> dict[str, Any]:
         "prose": table.prose,
         "shares": shares(table),
         "stacked": stacked,
+        "tall": line_height(table) > 1,
+        "tails": [column.tail for column in columns],
         "breakable": is_long(table),
         "centred": [column.has_errors_beside for column in columns],
         "header": [

@@ -68,8 +68,9 @@ def _score(findings: Findings) -> _Score:
     line += [str(claims[key]) if claims else "" for key in (HOLDS, IN_PART, FAILS, TOO_CLOSE)]
     line.append(f"{findings.failed:,}")
     caveats = [*map(sentence, prose.paragraphs("caveats")), first_sentence(weakness(findings))]
+    description = prose(spec.keys.description, spec.place / "description", lenient=True)
     paragraphs = [
-        ("", " ".join(prose.paragraphs("conclusion")[:1])),
+        ("", next(iter(prose.paragraphs("conclusion")), first_sentence(description))),
         (
             f"Why {counts[DIFFERS]:,} {'differs' if counts[DIFFERS] == 1 else 'differ'}.",
             _reasons(tally),

@@ -11,7 +11,7 @@ from mcsim.findings import Findings
 from mcsim.study.cells import Cell
 from mcsim.study.study import Study
 
-UNEXPLAINED = "No explanation was found."
+UNEXPLAINED = "Unexplained."
 
 
 @dataclass(frozen=True)

@@ -110,7 +110,9 @@
       let cells = line.cells.map(cell => if "text" in cell { show-text(cell.text) } else { entry(cell) })
       if line.footing {
         let label = table.cell(colspan: item.stubs, text(size: 0.85em, cells.first()))
-        (label, ..cells.slice(item.stubs).map(cell => text(size: 0.85em, cell)))
+        (label, ..cells.zip(item.tails).slice(item.stubs).map(((cell, tail)) => {
+          text(size: 0.85em, cell) + h(calc.max(0, tail - 0.25) * 1em)
+        }))
       } else { cells }
     }
   }
@@ -127,7 +129,7 @@
     columns: (0pt, ..item.shares.map(share => if share > 0 { share * 1fr } else { auto })),
     align: (j, _) => top + if j <= last-left + 1 { left } else { right },
     stroke: none,
-    inset: (x: if item.width > 8 { 3.5pt } else { 5.5pt }, y: if item.prose.len() > 0 { 4pt } else { 2.8pt }),
+    inset: (x: if item.width > 8 { 3.5pt } else { 5.5pt }, y: if item.prose.len() > 0 { 4pt } else if item.tall { 3.7pt } else { 2.8pt }),
     table.header(table.hline(stroke: 0.8pt), ..table-head(item), table.hline(stroke: 0.5pt)),
     ..table-body(item),
     table.hline(stroke: 0.8pt),

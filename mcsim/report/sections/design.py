@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mcsim.language.expression import parse_value
+from mcsim.report.exhibits import is_apart
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.expressions import Writer, number
@@ -14,6 +15,7 @@ from mcsim.report.tally import fit_counts
 from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
 from mcsim.report.verdict import replications
 from mcsim.study.cells import shown
+from mcsim.study.declarations import Declared
 from mcsim.study.study import Experiment
 
 _MOST_LISTED = 16
@@ -24,16 +26,27 @@ def title(prose: Prose, experiment: Experiment) -> str:
     return own or experiment.name
 
 
-def define_symbols(document: Document, prose: Prose) -> None:
-    """The spec's definitions, but for those of metrics, which stand with the measures."""
-    keys, terms = prose.findings.study.spec.keys, list[tuple[Text, Text]]()
+def define_symbols(document: Document, prose: Prose, apart: Experiment | None = None) -> None:
+    """The spec's definitions: those of the study proper, or those that only `apart` needs.
+
+    Those of metrics stand with the measures.
+    """
+    study, terms = prose.findings.study, list[tuple[Text, Text]]()
     metrics = {row.metric for row in prose.findings.rows}
-    for name in keys.definitions:
-        if name not in metrics:
+    for name in study.spec.keys.definitions:
+        users = [each for each in study.experiments.values() if _defines(each, name)]
+        only_ours = users and all(is_apart(study, each.name) for each in users)
+        if name not in metrics and apart is (users[0] if only_ours else None):
             text, formula = prose.meaning("definitions", name)
             meaning = capitalised(sentence(text)), (" ", formula, ".") if formula else ""
-            terms.append((Labels(keys.labels).key(name), meaning))
+            terms.append((Labels(study.spec.keys.labels).key(name), meaning))
     document.terms(terms)
+
+
+def _defines(experiment: Experiment, name: str) -> bool:
+    cell, design = experiment.cells[0], experiment.spec.design
+    drawn = design is not None and name in Declared.of(design.variables)
+    return drawn or name in cell.values or name in cell.deferred
 
 
 def describe_design(document: Document, prose: Prose, experiment: Experiment) -> None:

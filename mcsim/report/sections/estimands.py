@@ -13,6 +13,7 @@ from mcsim.spec.targets import TargetSpec
 from mcsim.study.study import Experiment
 
 _MOST_TARGETS = 40
+_TRUE_VALUE = "Its true value is "
 
 
 class Estimands:
@@ -33,7 +34,7 @@ class Estimands:
                 cause = f"'{name}' is not a target. {suggestion(name, known)}"
                 raise (prose.place / "estimands" / name).error(cause)
 
-    def describe(self, document: Document, experiments: list[Experiment], lead: str = "") -> None:
+    def describe(self, document: Document, experiments: list[Experiment]) -> None:
         found: dict[str, dict[str, dict[Text, list[str]]]] = {}  # by target, subject and wording
         for experiment in experiments:
             for name in self.metrics.get(experiment.name, ()):
@@ -43,8 +44,16 @@ class Estimands:
                         wordings.setdefault(fact, []).append(
                             experiment.spec.title or experiment.name
                         )
-        terms = []
+        terms, values = [], list[Text]()
         for name, subjects in found.items():
+            if list(subjects) == ["truth"] and len(subjects["truth"]) == 1 and len(found) > 1:
+                (fact,) = subjects["truth"]
+                if (
+                    isinstance(fact, tuple) and fact[0] == _TRUE_VALUE
+                ):  # all that there is to say fits a list
+                    self.said.add((name, fact))
+                    values.append((fact[1:], " for ", self.labels.value("parameter", name)))
+                    continue
             sentences: list[Text] = []
             for wordings in subjects.values():
                 for fact, titles in wordings.items():
@@ -52,9 +61,9 @@ class Estimands:
                     where = " (in ", listed(f"“{title}”" for title in titles), ")"
                     sentences.append((fact, where if len(wordings) > 1 else "", "."))
             terms.append((self.labels.value("parameter", name), joined(sentences, " ")))
-        if terms and lead:
-            document.paragraph(lead=lead, sticky=True)
         document.terms(terms[:_MOST_TARGETS])
+        if values:
+            document.paragraph("The true value is ", joined(values, "; "), ".")
         if len(terms) > _MOST_TARGETS:
             document.paragraph(f"There are {len(terms) - _MOST_TARGETS:,} more.")
 
@@ -70,9 +79,9 @@ class Estimands:
             fitted, truth = (writer.value(source) for source in (target.fitted, target.value))
             facts["truth"] = "In every row, ", fitted, " is compared with ", truth
         elif target.value not in (None, name) and not target.fitted and not named:
-            facts["truth"] = "Its true value is ", writer.value(target.value)
+            facts["truth"] = _TRUE_VALUE, writer.value(target.value)
             if varies(experiment.cells[0], target.value):
-                facts["truth"] = facts["truth"], ", taken in each sample"
+                facts["truth"] = _TRUE_VALUE, writer.value(target.value), " in each sample"
         elif target.value is not None and not nature and not equation:
             facts["nature"] = "A parameter of the design"
         tested = "rejection" in self.metrics[experiment.name][name] and spec.estimators

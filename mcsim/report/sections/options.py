@@ -43,7 +43,7 @@ def phrases(
     own = method.options if method else {}
     found: list[Text] = []
     if formula:
-        lead = "covariates: " if formula.lstrip().startswith("~") else ""
+        lead = "on " if formula.lstrip().startswith("~") else ""
         found.append((lead, writer.formula(formula)))
     if spec.subset:
         found.append(("rows with ", writer.value(spec.subset, as_condition=True)))

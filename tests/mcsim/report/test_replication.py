@@ -163,7 +163,7 @@ def test_a_faulty_equation_is_found_without_typesetting(tmp_path):
 def test_the_scorecard_is_one_page_with_caveats_and_reasons_that_add_up(results, tmp_path):
     write_scorecard((results._findings for _ in range(7)), tmp_path)
     (text,) = pages(tmp_path / "scorecard.pdf")
-    assert "Why 2 differ. A misprint (1). No explanation was found (1)." in text
+    assert "Why 2 differ. A misprint (1). Unexplained (1)." in text
     assert text.count("The grid is ours. This run is the weaker test") == 7
     assert "huge" not in (tmp_path / "scorecard.md").read_text()
 
