@@ -63,7 +63,9 @@ def _detect(text: str) -> str:
         widths = Counter(len(row) for row in rows if len(row) > 1)
         if 2 * widths.total() < max(len(rows), 1):
             continue
-        numbers = sum(is_number(cell.strip()) for row in rows for cell in row)
+        numbers = sum(is_number(cell.strip(" \u00a0")) for row in rows for cell in row)
+        if separator in "\t;|" and numbers and max(widths.values()) == len(rows):
+            return separator  # it parts every row alike, so any commas are within the values
         score = (numbers, max(widths.values()))
         # Spaces also turn up inside values, so they are the last resort.
         needed = numbers and not best_score[0] and best_score[1] < len(rows)

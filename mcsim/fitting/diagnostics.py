@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 from mcsim.fitting.regression import Regression
 from mcsim.fitting.style import Body, Style, diagnostic, p_value, stacked
@@ -36,7 +37,9 @@ def diagnostic_lines(fits: list[Regression | None], style: Style) -> Body:
 
 
 def _wald_lines(fits: list[Regression | None], style: Style) -> Body:
-    tests = [{} if not one or one.wald is None else one.wald.to_dict("index") for one in fits]
+    tests: list[dict[str, Any]] = [
+        {} if not one or one.wald is None else one.wald.to_dict("index") for one in fits
+    ]
     padding = [""] * 5 if len(fits) == 1 else []
     body: Body = []
     for hypothesis in dict.fromkeys(name for own in tests for name in own):

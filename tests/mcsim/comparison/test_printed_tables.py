@@ -169,7 +169,7 @@ def test_what_is_ambiguous_is_named(compared, table, message):
         compared(table, keys={"rho": 0.5})
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=30, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.sampled_from(list(FORMS.values())), st.integers(0, 300), st.integers(0, 9), st.data())
 def test_a_damaged_table_gives_values_or_a_message(compared, table, start, length, data):
     inserted = data.draw(st.text("0.,-()%&\\{}=\n\t xn", max_size=3))

@@ -74,6 +74,10 @@ def test_spaces_inside_values_and_commas_inside_numbers_do_not_separate(read):
     assert read("x\n0,5\n1,25\n")["x"].tolist() == [0.5, 1.25]
 
 
+def test_decimal_commas_do_not_outvote_tabs(read):
+    assert read("a b\tc\n1,25\t0,5\n\t0,5\n")["c"].tolist() == [0.5, 0.5]
+
+
 def test_unnamed_row_labels_do_not_hide_the_header(read):
     assert list(read('"","x","y"\n"1",5,6\n"2",7,8\n"3",1,1\n')) == ["column_1", "x", "y"]
     assert read('"x" "y"\n"1" 0.5 2\n"2" 1.5 3\n')["x"].tolist() == [0.5, 1.5]
