@@ -47,6 +47,7 @@ estimators:
   pairs_cr3_t: {<<: *ols, cluster: g, cov: hc3, bootstrap: {<<: *draws, interval: t}}
   residual_t: {<<: *ols, cluster: g, bootstrap: {<<: *draws, resample: residual, null: x = 1}}
   wild_t: {<<: *ols, cluster: g, bootstrap: {<<: *draws, resample: wild, null: x = 1}}
+  wild_null: {<<: *ols, bootstrap: {<<: *draws, resample: wild, null: x = 1, interval: normal}}
 
 truth:
   x: {value: 1, null: 1, df: inf}
@@ -54,6 +55,13 @@ metrics: [rejection]
 labels: {homo: Homoscedastic, hetero: Heteroscedastic, iid: Default errors, moulton: Moulton errors,
          crve: Clustered errors, cr3: CR3 errors, pairs_se: Pairs errors, residual_se: Residual errors,
          wild_se: Wild errors, pairs_bca: Pairs BCa, bdm_t: Pairs-t with default errors, pairs_t: Pairs-t,
-         pairs_cr3_t: Pairs-t with CR3, residual_t: Residual-t, wild_t: Wild-t}
+         pairs_cr3_t: Pairs-t with CR3, residual_t: Residual-t, wild_t: Wild-t,
+         wild_null: Wild errors under the null (ours)}
 
-published: {file: published/cgm_2008.csv, replications: 1000}
+published:
+  file: published/cgm_2008.csv
+  replications: 1000
+  notes:
+    - where: estimator == "wild_se"
+      text: These rates cannot come from plain wild errors. Their variance is the clustered one without
+        its factor, so they reject more often than clustered errors. Imposing the null gives such rates.

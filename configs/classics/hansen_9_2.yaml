@@ -8,6 +8,8 @@ conclusion: >-
   observations and σ = 3, the 5% test rejects {{ rejection(wald, p_value, s=1, sigma=3, n=20):.0% }}
   of true nulls at s = 1, and {{ rejection(wald, p_value, s=10, sigma=3, n=20):.0% }} at s = 10.
 caveats: The values are printed ones, transcribed by a model.
+decisions:
+  - {point: The divisor of the variance, decision: n − 1, reason: The table does not say}
 seed: 1
 replications: 50000
 
@@ -35,4 +37,10 @@ labels: {wald: Wald}
 tables:
   - {number: "9.2", title: Size of the 5% Wald test, rows: [s], columns: [sigma, n]}
 
-published: {file: published/hansen_9_2.csv, replications: 50000, digits: 2}
+published:
+  file: published/hansen_9_2.csv
+  replications: 50000
+  digits: 2
+  notes:
+    - where: s == 1 and n == 20
+      text: The exact rate here is 0.065. At s = 1, W is the square of a t ratio with 19 degrees of freedom.

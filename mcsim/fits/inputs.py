@@ -134,7 +134,9 @@ class Inputs:
             self._built[key] = self._once((kind, column.text), [column], build)
         for key, formula in self.model.matrices.items():
             build = functools.partial(_matrix, formula)
-            self._built[key] = self._once(("matrix", formula.text), formula.expressions, build)
+            right = formula.text.removeprefix(formula.outcome.text if formula.outcome else "")
+            sources = [factor.expression for factor in formula.factors]
+            self._built[key] = self._once(("matrix", right.strip()), sources, build)
 
     def _once(
         self, name: tuple[str, str], sources: list[Expression], build: Callable[[Scope], _Built]
@@ -155,8 +157,8 @@ def _column(expression: Expression, kind: str, scope: Scope) -> _Built:
     shape = (1, scope.shape[1]) if common else scope.shape
     if np.shape(values) != shape:
         values = np.broadcast_to(values, shape)
-    values = np.require(values, float, ["C", "W"])
-    return _Built(values, (), {}, _not_finite(values), scope.lost)
+    missing = None if values.dtype == bool else _not_finite(values)
+    return _Built(np.require(values, float, ["C", "W"]), (), {}, missing, scope.lost)
 
 
 def _matrix(formula: Formula, scope: Scope) -> _Built:

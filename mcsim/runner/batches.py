@@ -12,8 +12,10 @@ from mcsim.study.estimator import Estimator
 from mcsim.study.model import Model
 from mcsim.study.samples import Samples
 
-_VALUES = 2**17  # in a batch's widest argument, so that its fits stay in the processor's cache
-_MOST_SAMPLES = 2048
+# A batch's widest argument should stay in the processor's cache. But each batch has a cost in
+# Python, so a few large samples go together even if they do not.
+_VALUES, _MOST_VALUES = 2**18, 2**20
+_FEW_SAMPLES, _MOST_SAMPLES = 32, 2048
 _RESAMPLING = zlib.crc32(b"the bootstrap")  # no method can have this name
 
 Begin = Callable[[Estimator, int], str | None]
@@ -34,7 +36,7 @@ class Batches:
 
     def over(self, start: int, stop: int) -> Iterator[tuple[int, Fitting]]:
         """The batches of replications start..stop-1, each with its first replication."""
-        chunk, rows = self.design.chunk, self.design.size or _VALUES
+        chunk, rows = self.design.chunk, self.design.size or _MOST_VALUES
         while start < stop:
             first = start // chunk
             end = min(stop, (first + max(1, self._size(rows) // chunk)) * chunk)
@@ -53,7 +55,11 @@ class Batches:
     def _size(self, rows: int) -> int:
         """Until a batch has shown its rows and columns, they are guessed high."""
         width = max(self._width or 64, self.design.width // 2, 2)
-        return max(1, min(self.most, _MOST_SAMPLES, _VALUES // (max(rows, 1) * width)))
+        values = max(rows, 1) * width
+        size = max(_VALUES // values, min(_FEW_SAMPLES, _MOST_VALUES // values))
+        if size < self.design.chunk <= 2 * size + 1:  # not worth splitting
+            size = self.design.chunk
+        return max(1, min(self.most, _MOST_SAMPLES, size))
 
     def _streams(self, start: int, estimator: Estimator) -> Streams:
         design, begin = self.design, self.begin
