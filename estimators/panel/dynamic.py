@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Ge, Interval
 
-from estimators.core.batch import Batch, BatchFit, Failures
+from estimators.core.batch import Batch, BatchFit, Failures, fail
 from estimators.core.effects import effects_of, slopes
 from estimators.core.errors import BadArgument, BadData, FitFailure, suggestion
 from estimators.core.fit import Array
@@ -22,6 +22,7 @@ _NO_LAG = (
     "no regressor is a lag of the outcome within units; write lag(y, by=UNIT) in the formula,"
     " with the rows in order of time"
 )
+_ACROSS = "the outcome's lag runs from one unit into the next; write lag(y, by=UNIT)"
 
 
 @batch_estimator()
@@ -66,6 +67,8 @@ def arellano_bond(
                 own = levels[alike], regressors[alike]
                 Z = conditions(grid, *own, np.array(pattern), nearest, depth, collapse)
                 part = differenced(grid, *own, names, Z).fit(steps == 2, cov == "robust")
+                rows = y[samples[alike]], X.mT[samples[alike]]
+                fail(part.failures, grid.crosses_units(*rows, np.array(pattern)), BadData, _ACROSS)
                 _insert(part, samples[alike], fit)
             except FitFailure as failure:
                 fit.failures |= dict.fromkeys(samples[alike].tolist(), failure.with_traceback(None))

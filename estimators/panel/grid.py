@@ -45,6 +45,15 @@ class Grid(NamedTuple):
                 orders[gaps.max(axis=(2, 3)) <= slack] = lag
         return orders
 
+    def crosses_units(self, y: Array, X: Array, orders: Array) -> Array:
+        """Which samples of y (B, n) and X (B, k, n) have a lag that reads the unit before."""
+        crosses = np.zeros(len(y), bool)
+        for j in np.flatnonzero(orders):
+            rows = np.flatnonzero(self.unit[orders[j] :] != self.unit[: -orders[j]])
+            read = X[:, j, rows + orders[j]]
+            crosses |= np.all(read == y[:, rows], axis=1) & np.any(read != read[:, :1], axis=1)
+        return crosses
+
 
 def grid_of(unit: Array, time: Array | None) -> Grid:
     """The grid of one sample. Periods are the distinct `time`s, or else a unit's rows in order."""

@@ -134,6 +134,8 @@ def test_failures_are_named():
     y, X, unit = panel()
     with pytest.raises(BadData, match="no regressor is a lag"):
         arellano_bond(y, X[:, ::2], unit=unit)
+    with pytest.raises(BadData, match="from one unit into the next"):
+        arellano_bond(y[1:], y[:-1], unit=unit[1:])
     with pytest.raises(BadData, match="two rows with the same time"):
         arellano_bond(y, X, unit=unit, time=np.arange(200) % 4)
     with pytest.raises(RankDeficient, match="absorb the regressor x3"):
