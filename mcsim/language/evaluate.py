@@ -23,7 +23,12 @@ from mcsim.language.scope import Scope
 
 __all__ = ["cell_value", "condition", "evaluate", "is_text", "number"]
 
-_IN_PLACE = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide}
+_IN_PLACE: dict[type, np.ufunc] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+}
 
 
 def evaluate(expression: Expression, scope: Scope, tree: ast.expr | None = None) -> Any:
@@ -115,10 +120,12 @@ class Evaluation:
                         as_number(left, node.left), as_number(right, node.right), out=value
                     )
         result = operators.calculate(node, left, right)
-        if isinstance(result, float) and ufunc:
-            a, b = (self.sizes.get(s, abs(v)) for s, v in ((node.left, left), (node.right, right)))
-            by_kind = {np.multiply: a * b, np.divide: np.divide(a, abs(right))}
-            self.sizes[node] = float(by_kind.get(ufunc, max(a, b)))
+        if isinstance(result, float) and ufunc and not is_text(left) and not is_text(right):
+            a, b = self.sizes.get(node.left, abs(left)), self.sizes.get(node.right, abs(right))
+            if isinstance(node.op, ast.Add | ast.Sub):
+                self.sizes[node] = float(max(a, b))
+            else:
+                self.sizes[node] = float(ufunc(a, b if ufunc is np.multiply else abs(right)))
         return result
 
     def _is_spare(self, node: ast.expr, value: Any) -> bool:

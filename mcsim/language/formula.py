@@ -1,6 +1,5 @@
 """Formulas: formulaic expands the terms once, and the expression language fills the columns."""
 
-import ast
 import functools
 import itertools
 import math
@@ -15,7 +14,7 @@ from estimators.core.errors import suggestion
 from estimators.core.fit import Array
 from mcsim.errors import InputError
 from mcsim.language.evaluate import evaluate
-from mcsim.language.expression import MAX_LENGTH, Expression, parts, reading
+from mcsim.language.expression import MAX_LENGTH, Expression, reading
 from mcsim.language.logic import UNSURE, is_missing, is_text
 from mcsim.language.operators import as_number
 from mcsim.language.scope import Scope
@@ -25,6 +24,7 @@ from mcsim.language.terms import MAX_COLUMNS, Factor, Term, read_terms, too_wide
 MAX_VALUES = 500_000_000
 
 Levels = dict[str, list[Any]]
+_Column = tuple[tuple[str, Any, str], ...]  # its parts, each as (factor, level or None, label)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Formula:
         Unless `strict`, a `base=` that is not among them is passed over.
         """
         found = {}
-        for factor in (f for f in self.factors if f.categorical or _may_be_text(f, scope)):
+        for factor in (f for f in self.factors if f.categorical or f.may_be_text(scope)):
             values = factor.values(scope)
             if factor.categorical or is_text(values):
                 levels = found[factor.name] = _distinct(_column(factor, values), scope)
@@ -77,7 +77,7 @@ class Formula:
         for factor in (f for f in self.factors if f.name not in levels):
             if getattr(values[factor.name], "dtype", None) != np.bool_:
                 values[factor.name] = as_number(values[factor.name], factor.tree)
-        columns = list(itertools.islice(self._columns(levels), MAX_COLUMNS + 1))
+        columns = self._first_columns(levels) if levels else self._numeric_columns
         if len(columns) > MAX_COLUMNS:
             raise too_wide(self.text)
         if scope.shape[-1] * len(columns) > MAX_VALUES:
@@ -92,8 +92,14 @@ class Formula:
         names = (":".join(label for *_, label in column) or "Intercept" for column in columns)
         return tuple(names), out
 
-    def _columns(self, levels: Levels) -> Iterator[tuple[tuple[str, Any, str], ...]]:
-        """Each column as its parts: (factor, level or None, label)."""
+    @functools.cached_property
+    def _numeric_columns(self) -> list[_Column]:
+        return self._first_columns({})
+
+    def _first_columns(self, levels: Levels) -> list[_Column]:
+        return list(itertools.islice(self._columns(levels), MAX_COLUMNS + 1))
+
+    def _columns(self, levels: Levels) -> Iterator[_Column]:
         spanned: set[frozenset[str]] = set()
         for term in self.terms:
             names = [factor.name for factor in term]
@@ -131,15 +137,6 @@ def bare_term(term: str) -> str:
 @functools.lru_cache(maxsize=1024)
 def _parse(text: str, blocks: tuple[tuple[str, int], ...], how: tuple[Any, ...]) -> Formula:
     return Formula(*read_terms(text, dict(blocks)))
-
-
-def _may_be_text(factor: Factor, scope: Scope) -> bool:
-    """False only if that shows without evaluating the factor."""
-    expression = factor.expression
-    nodes = parts(factor.tree)
-    words = any(isinstance(n, ast.Constant) and type(n.value) is str for n in nodes)
-    given = any(is_text(scope.values.get(name)) for name in expression.names)
-    return words or given or bool(expression.user) or bool(expression.calls & scope.calls.keys())
 
 
 def _column(factor: Factor, values: Any) -> Any:

@@ -80,7 +80,8 @@ def check_call(node: ast.Call, special: frozenset[str]) -> str:
     name = written if written in FUNCTIONS else function_of(node)
     try:
         signature(name).bind(*node.args, **keywords)
-        if name in READERS and name not in FUNCTIONS and not all(map(_is_word, node.args or [0])):
+        reads = name in READERS and name not in FUNCTIONS
+        if reads and (keywords or not all(map(_is_word, node.args))):
             raise TypeError("its arguments are plain labels and terms")
     except TypeError as error:
         usage = f"{written}{signature(name)}"

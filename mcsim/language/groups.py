@@ -37,6 +37,11 @@ class Groups:
         return stable_order(self.member, self.count)
 
     @functools.cached_property
+    def in_order(self) -> bool:
+        """Whether all samples are grouped alike, with the groups one after another."""
+        return len(self.member) == 1 and bool((np.diff(self.member) >= 0).all())
+
+    @functools.cached_property
     def sizes(self) -> Array:
         return self.totals(np.ones(self.member.shape)).astype(np.int64)
 
@@ -64,6 +69,14 @@ class Groups:
             self._earlier[k] = np.where(self.position >= k, take(self.order, place), -1)
         return self._earlier[k]
 
+    def lagged(self, table: Array, k: int) -> Array:
+        """The values at `earlier(k)`. Rows that have none get any value."""
+        if not self.in_order:
+            return take(table, self.earlier(k))
+        out = np.empty(table.shape, table.dtype)
+        out[:, k:], out[:, :k] = table[:, : table.shape[1] - k], table[:, :1]
+        return out
+
     def totals(self, table: Array) -> Array:
         """Sums of shape (samples, groups), each taken in the order of the rows."""
         index, values = self._flat(table)
@@ -77,6 +90,8 @@ class Groups:
 
     def spread(self, values: Array) -> Array:
         """Give each row the value of its group."""
+        if self.in_order:
+            return self.masked(values.repeat(self.sizes[0], axis=1))
         return self.masked(take(values, self.member))
 
     def masked(self, table: Array) -> Array:

@@ -54,7 +54,8 @@ def interpret(
                 for i in range(active):
                     places[tile + np.uint64(i)] += 1
             elif counter == 0:
-                for lane in range(tile, tile + np.uint64(active)):
+                for i in range(active):
+                    lane = tile + np.uint64(i)
                     places[lane] = sample[lane] * n + order[np.uint64(start[lane] + t)]
             while counter < len(code):
                 kind, d = code[counter, 0], np.uint64(code[counter, 1])

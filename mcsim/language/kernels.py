@@ -19,6 +19,15 @@ def accumulate(table: Array, member: Array, sums: Array) -> None:
 
 
 @exact
+def running_sums(table: Array, out: Array) -> None:
+    for b in range(table.shape[0]):
+        total = -0.0
+        for i in range(table.shape[1]):
+            total += table[b, i]
+            out[b, i] = total
+
+
+@exact
 def add_product(matrix: Array, columns: Array, out: Array) -> None:
     """out += matrix @ columns, each sum taken from left to right."""
     for start in range(0, out.shape[1], _STRETCH):

@@ -118,7 +118,7 @@ class Machine:
             samples = 1
         starts, sizes = (groups.starts + offset).ravel(), groups.sizes.ravel()
         longest = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-        lanes = np.empty((4, samples, len(longest)), np.int64)
+        lanes: Array = np.empty((4, samples, len(longest)), np.int64)
         lanes[0], lanes[1], lanes[2] = np.arange(samples)[:, None], starts[longest], sizes[longest]
         if sizes[longest[0]] != sizes[longest[-1]]:
             lanes = lanes.transpose(0, 2, 1)

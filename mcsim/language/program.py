@@ -95,9 +95,8 @@ class Program:
                 return list(map(emit, node.elts))
             case ast.BinOp(op=ast.MatMult()):
                 times, plus = (functools.partial(self._calculate, k) for k in (ast.Mult, ast.Add))
-                return product(
-                    *(self._emit_any(step, n) for n in (node.left, node.right)), times, plus
-                )
+                a, b = self._emit_any(step, node.left), self._emit_any(step, node.right)
+                return product(a, b, times, plus)
             case ast.BinOp(op=kind, left=left, right=right):
                 return each(functools.partial(self._calculate, type(kind)), emit(left), emit(right))
             case ast.UnaryOp(op=ast.Not()):
@@ -145,7 +144,7 @@ class Program:
             raise NotCompilable
         given = {key: self._emit(step, part) for key, part in named(node).items()}
         if name in ("min", "max") and len(given) == 1:
-            given = dict(enumerate(given["a"]))
+            given = {str(j): entry for j, entry in enumerate(given["a"])}
 
         def one(_: Any, *values: Any) -> Any:
             if not any(isinstance(value, Register) for value in values):

@@ -38,7 +38,7 @@ def recur_together(
             out = Program(system).run()
         except NotCompilable:
             out = _step_by_step(system)
-    columns, values = iter(out.reshape(len(out), *(scope.shape or ()))), {}
+    columns, values = iter(out.reshape(len(out), *(scope.shape or ()))), dict[str, Any]()
     for step in steps:
         values |= step.named([next(columns) for _ in step.names])
     return values

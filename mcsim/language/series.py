@@ -15,6 +15,8 @@ from mcsim.language.permutation import PERMUTATIONS
 from mcsim.language.scope import Scope
 from mcsim.language.summaries import Rows
 
+_LONG = 2**12  # numbers from which a compiled loop pays
+
 
 def row(scope: Scope) -> Array:
     assert scope.shape is not None
@@ -26,14 +28,14 @@ def lag(scope: Scope, x: Any, k: Any = 1, start: Any = None, by: Any = None) -> 
     if start is not None and is_text(start) != is_text(x):
         raise InputError("x and start must both be numbers, or both words")
     groups = groups_of(scope, by)
-    source = groups.earlier(min(whole(k, "k", 1), scope.shape[-1]))
-    opening = source < 0
+    k = min(whole(k, "k", 1), scope.shape[-1])
+    opening = groups.earlier(k) < 0
     lost = opening & (start is None)
     if scope.lost is not None:
         before = scope.table(scope.lost)
-        lost = lost | before | (take(before, source) & ~opening)
+        lost = lost | before | (groups.lagged(before, k) & ~opening)
     scope.lost = scope.from_table(lost)
-    values = take(scope.table(x), source)
+    values = groups.lagged(scope.table(x), k)
     if is_text(values):
         values = np.where(opening, "" if start is None else start, values)
     elif start is None and len(opening) == 1 and values.dtype == np.float64:
@@ -45,9 +47,9 @@ def lag(scope: Scope, x: Any, k: Any = 1, start: Any = None, by: Any = None) -> 
 
 def first(scope: Scope, x: Any, by: Any = None, where: Any = None) -> Array:
     rows, table = Rows(scope, by, where, x), scope.table(x)
-    if rows.used is None and rows.groups:
-        return scope.from_table(rows.groups.masked(take(table, rows.groups.heads)))
     n = table.shape[1]
+    if rows.used is None and rows.groups:
+        return rows.result(take(table, take(rows.groups.order, rows.groups.starts.clip(max=n - 1))))
     places = rows.only(np.arange(n), n)
     if rows.groups:
         heads = rows.groups.reduce(np.minimum, places, n)
@@ -59,13 +61,16 @@ def first(scope: Scope, x: Any, by: Any = None, where: Any = None) -> Array:
 def cumsum(scope: Scope, x: Any, by: Any = None, where: Any = None) -> Array:
     rows = Rows(scope, by, where, x)
     table = rows.only(x, 0.0)
-    if rows.groups is None:
+    if rows.groups is None and table.size < _LONG:
         return scope.from_table(np.cumsum(table, axis=1))
-    from mcsim.language.kernels import accumulate  # numba is slow to import
+    from mcsim.language import kernels  # numba is slow to import
 
+    if rows.groups is None:
+        kernels.running_sums(np.require(table, float, ["C", "W"]), out := np.empty(table.shape))
+        return scope.from_table(out)
     shape = np.broadcast_shapes(table.shape, rows.groups.member.shape)
     out = np.array(np.broadcast_to(table, shape), order="C")
-    accumulate(out, np.ascontiguousarray(rows.groups.member), np.empty(rows.groups.count))
+    kernels.accumulate(out, np.ascontiguousarray(rows.groups.member), np.empty(rows.groups.count))
     return scope.from_table(rows.groups.masked(out))
 
 
@@ -85,4 +90,5 @@ _OVER_ROWS_IN_USE: dict[str, Callable[..., Any]] = {
     "rank": summaries.rank,
 }
 SUMMARIES = frozenset(_OVER_ROWS_IN_USE)
-SERIES = _OVER_ROWS_IN_USE | PERMUTATIONS | {"row": row, "lag": lag}
+SERIES: dict[str, Callable[..., Any]] = {"row": row, "lag": lag}
+SERIES |= _OVER_ROWS_IN_USE | PERMUTATIONS

@@ -155,7 +155,7 @@ def _depth(tree: ast.AST) -> int:
     return depth
 
 
-def _regroup(node: ast.expr, depth: int) -> ast.expr:
+def _regroup(node: Any, depth: int) -> Any:
     """Bracket long sums and products. Each term of a flat one lies a level below the next."""
     if depth > MAX_DEPTH:
         raise _too_deep()

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import functools
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,7 @@ from mcsim.errors import InputError
 from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import Expression, operands, parse, parts
 from mcsim.language.functions import callee
+from mcsim.language.logic import is_text
 from mcsim.language.scope import Scope
 from mcsim.language.syntax import shorten
 
@@ -36,6 +38,17 @@ class Factor:
 
     def values(self, scope: Scope) -> Any:
         return evaluate(self.expression, scope, self.tree)
+
+    def may_be_text(self, scope: Scope) -> bool:
+        """False only if that shows without evaluating the factor."""
+        if self._may_make_words or not self.expression.calls.isdisjoint(scope.calls):
+            return True
+        return any(is_text(scope.values.get(name)) for name in self.expression.names)
+
+    @functools.cached_property
+    def _may_make_words(self) -> bool:
+        written = (getattr(node, "value", None) for node in parts(self.tree))
+        return bool(self.expression.user) or any(type(value) is str for value in written)
 
 
 Term = tuple[Factor, ...]

@@ -13,7 +13,7 @@ MAX_VALUES, MAX_DEPTH = 200_000, 40
 _UNTAGGED, _STRING = "?", "tag:yaml.org,2002:str"
 _INTEGER = re.compile(r"[-+]?\d+(_\d+)*", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d++(_\d++)*+\.?\d*+|\.\d++)([eE][-+]?\d+)?", re.ASCII)
-_WORDS = {"true": True, "false": False, "": None, "~": None}
+_WORDS: dict[str, Any] = {"true": True, "false": False, "": None, "~": None}
 _WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": -float("inf")}
 _TEXT_KEYS = {"name", "title", "description", "source", "text", "note", "x_label", "y_label"}
 

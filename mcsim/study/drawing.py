@@ -52,7 +52,7 @@ def held_values(design: "Design") -> Held:
 
 
 def draw_samples(design: "Design", rng: Any, count: int, held: Held) -> Samples:
-    columns, origin, variables = {}, None, design.variables
+    columns, origin, variables = dict[str, Array](), None, design.variables
     if design.data:
         columns, origin = design.data.draw(rng, count, design.units)
     elif design.function:
@@ -73,9 +73,9 @@ def draw_samples(design: "Design", rng: Any, count: int, held: Held) -> Samples:
             keep = _condition(design, stage, scope, faults)
     accidents = {}
     for name, found in faults.items():
-        found = scope.spread(found if keep is None else found & (keep != 0)).any(axis=1)
-        if found.any():
-            accidents[name] = found
+        hit: Any = scope.spread(found if keep is None else found & (keep != 0)).any(axis=1)
+        if hit.any():
+            accidents[name] = hit
     scope.rng = None
     kept = None if keep is None else scope.spread(logic.holds(keep))
     spare = design.data.columns if design.data else {}

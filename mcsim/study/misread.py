@@ -86,7 +86,9 @@ def _conditions(
                 yield place.line, fault
                 break
     rows = _ROWS_TRIED / max(len(cells), 1)
-    for cell in cells if of_sample and spec.design and spec.estimators else ():
+    if not of_sample or spec.design is None or not spec.estimators:
+        return
+    for cell in cells:
         with contextlib.suppress(InputError):
             design = build_design(spec.design, experiment.place / "design", cell, study.seed)
             yield from _in_samples(design, cell, written, rows)

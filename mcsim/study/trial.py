@@ -4,8 +4,6 @@ import ast
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from estimators.core.fit import Array
 from mcsim.errors import InputError
 from mcsim.language.calls import named
@@ -116,7 +114,8 @@ def _absent(names: Collection[str], samples: Samples) -> Array:
 
 def _spoils_all(absent: Array, samples: Samples) -> bool:
     """Whether every sample has such a row that no lag or `keep` accounts for."""
-    rows = absent & np.logical_not(samples.scope.lost)
+    lost = samples.scope.lost
+    rows = absent.copy() if lost is None else absent & ~lost
     if samples.keep is not None and samples.keep.any():
         rows &= samples.keep
     return bool(rows.any(axis=1).all())

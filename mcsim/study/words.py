@@ -47,7 +47,7 @@ def _vocabulary(spec: Spec, cells: Iterable[Cell]) -> dict[str, dict[str, None]]
     """The words that each name can stand for, where that is known."""
     words: dict[str, dict[str, None]] = defaultdict(dict)
     definitions: list[tuple[str, str]] = []
-    unknown, tables = set(), {}
+    unknown, tables = set[str](), {}
     for cell in cells:
         for name, value in (cell.coordinates | cell.values).items():
             words[name].update(dict.fromkeys(_words_in(value)))
