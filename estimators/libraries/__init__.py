@@ -17,7 +17,8 @@ LISTED: dict[str, Method] = {}
 
 _MODULES = (
     "regression",
-    "likelihood",
+    "glm",
+    "discrete",
     "clustered",
     "survival",
     "diagnostics",

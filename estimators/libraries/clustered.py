@@ -7,7 +7,7 @@ import numpy as np
 from estimators.core.errors import BadArgument
 from estimators.core.fit import Array, Fit
 from estimators.core.registry import Column, Matrix
-from estimators.libraries.likelihood import Family, LinkName, family_of
+from estimators.libraries.glm import Family, LinkName, family_of
 from estimators.libraries.listing import (
     AnyCase,
     Iterations,
@@ -45,7 +45,10 @@ def mixed_model(
 
     require_full_rank(X)
     require_two_groups(groups)
-    result, k = MixedLM(y, X, groups, exog_re=re_formula).fit(reml=reml), len(terms)
+    # statsmodels' own three searches, and one more for a variance near 0, where they often stall.
+    searches = ["bfgs", "lbfgs", "cg", "powell"]
+    result = MixedLM(y, X, groups, exog_re=re_formula).fit(reml=reml, method=searches)
+    k = len(terms)
     cov = np.asarray(result.cov_params())[:k, :k]
     fit = Fit(np.asarray(result.fe_params), np.asarray(result.bse_fe), cov=cov)
     fit.converged, fit.extra["scale"] = bool(result.converged), float(result.scale)

@@ -45,7 +45,10 @@ def two_sample_t(
     trim: Annotated[float, Interval(ge=0, lt=0.5)] = 0.0,
     alternative: Alternative = "two-sided",
 ) -> Fit:
-    """Student's t test of two groups' means; Welch's without `equal_var`, Yuen's with `trim`."""
+    """The t test of two groups' means.
+
+    It is Student's, or Welch's without `equal_var`, or Yuen's with `trim`.
+    """
     options = {"equal_var": equal_var, "trim": trim, "alternative": alternative}
     return scipy_test("ttest_ind", *_two_groups(y, X, terms), **options)
 

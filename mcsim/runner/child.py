@@ -28,7 +28,7 @@ from mcsim.notices import collecting, notify
 from mcsim.runner.columns import Fits, join
 from mcsim.runner.task import DRAWING, Task, pieces
 from mcsim.runner.unpacking import WORKSPACE
-from mcsim.study.reads import opened_files
+from mcsim.study.code.data_files import opened_files
 
 GREETING = b"mcsim worker\n"
 IDLE_SECONDS = 300

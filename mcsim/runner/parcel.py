@@ -20,7 +20,7 @@ from mcsim.errors import RunError
 from mcsim.language.user import UserFunction
 from mcsim.runner.shipment import UserCode, ship
 from mcsim.runner.unpacking import unpack
-from mcsim.study.built_in import built_in_code
+from mcsim.study.code.built_in import built_in_code
 from mcsim.study.model import Model
 
 Contents = Any  # a design and its estimators, as `Job.contents` gives them

@@ -17,7 +17,7 @@ from typing import Any
 
 from mcsim.errors import RunError
 from mcsim.runner.child import GREETING
-from mcsim.study.installed import is_pythons
+from mcsim.study.code.installed import is_pythons
 
 ENDED = object()
 

@@ -17,11 +17,11 @@ import numpy as np
 from estimators.core.registry import REGISTERED, Method
 from mcsim.errors import InputError
 from mcsim.language.user import FUNCTIONS, UserFunction
-from mcsim.study import installed
+from mcsim.study.code import installed
+from mcsim.study.code.objects import package_of_globals
+from mcsim.study.code.reach import GLOBAL_STREAM
 from mcsim.study.design import DESIGNS
 from mcsim.study.fingerprint import Needs, is_importable
-from mcsim.study.objects import package_of_globals
-from mcsim.study.reach import GLOBAL_STREAM
 
 UserCode = Method | UserFunction
 REGISTRIES: dict[str, dict[str, Any]] = {

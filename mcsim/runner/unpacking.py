@@ -19,11 +19,11 @@ from estimators.core.registry import Method
 from mcsim.errors import InputError, RunError, describe
 from mcsim.notices import notify
 from mcsim.runner.shipment import REGISTRIES, Shipment, UserCode, content_hash
-from mcsim.study import installed
+from mcsim.study.code import installed
+from mcsim.study.code.neighbours import Neighbours
+from mcsim.study.code.reach import Reach
+from mcsim.study.code.settings import apply_ambient
 from mcsim.study.loading import Plugin, run_plugin
-from mcsim.study.neighbours import Neighbours
-from mcsim.study.reach import Reach
-from mcsim.study.settings import apply_ambient
 
 
 @dataclass

@@ -5,7 +5,6 @@ results valid. Where it reaches something that cannot be seen into, the files' c
 """
 
 import ast
-import dis
 import hashlib
 import inspect
 import sys
@@ -15,15 +14,15 @@ from pathlib import Path
 from typing import Any
 
 from mcsim.notices import notify
-from mcsim.study import installed
-from mcsim.study.built_in import built_in_code
-from mcsim.study.loading import plugins_behind
-from mcsim.study.neighbours import neighbours_of
-from mcsim.study.objects import enclosed
-from mcsim.study.reach import Reach
-from mcsim.study.reads import named_files
-from mcsim.study.settings import ambient_settings, settings_in
-from mcsim.study.sources import (
+from mcsim.study.code import installed
+from mcsim.study.code.built_in import built_in_code
+from mcsim.study.code.bytecode import imported_by
+from mcsim.study.code.data_files import named_files
+from mcsim.study.code.neighbours import neighbours_of
+from mcsim.study.code.objects import enclosed
+from mcsim.study.code.reach import Reach
+from mcsim.study.code.settings import ambient_settings, settings_in
+from mcsim.study.code.sources import (
     checksum,
     definition,
     follow_imports,
@@ -31,6 +30,7 @@ from mcsim.study.sources import (
     module_of,
     tree_of,
 )
+from mcsim.study.loading import plugins_behind
 
 
 def fingerprint(value: Any, texts: Iterable[str] = ()) -> str:
@@ -103,7 +103,7 @@ class Needs:
 
     def _add_function(self, function: types.FunctionType) -> None:
         """The modules that a function imports, and the files that it reads, as it runs."""
-        if names := _imported_by(function.__code__):
+        if names := imported_by(function.__code__):
             self._add_imports(names, function.__globals__)
         if (tree := definition(function)) is not None:
             parameters = inspect.signature(function, follow_wrapped=False).parameters.values()
@@ -176,20 +176,6 @@ def _used(value: Any, words: list[str]) -> Any:
     if inspect.ismodule(value) and installed.owner(value.__name__.partition(".")[0]) == "user":
         return tuple(vars(value)[word] for word in words if word in vars(value))
     return value
-
-
-def _imported_by(code: types.CodeType) -> list[str]:
-    names, constants = [], list[Any]()
-    for step in dis.get_instructions(code):
-        if step.opname == "IMPORT_NAME":
-            level, members = constants[-2:]
-            stem = "." * level + step.argval
-            names += [f"{stem}.{m}" if step.argval else stem + m for m in members or ()] or [stem]
-        elif isinstance(step.argval, types.CodeType):
-            names += _imported_by(step.argval)
-        elif step.opname != "EXTENDED_ARG":
-            constants.append(step.argval)
-    return names
 
 
 def _file(namespace: dict[str, Any]) -> Path | None:

@@ -16,11 +16,11 @@ from typing import Any
 from estimators.core.registry import REGISTERED, Method, built_in
 from mcsim.errors import InputError, describe
 from mcsim.files.text import read_text
-from mcsim.study.installed import owner
-from mcsim.study.neighbours import Neighbours, neighbours_of
-from mcsim.study.objects import package_of_globals
-from mcsim.study.reads import named_files, opened_files
-from mcsim.study.sources import follow_imports, imported_names, tree_of
+from mcsim.study.code.data_files import named_files, opened_files
+from mcsim.study.code.installed import owner
+from mcsim.study.code.neighbours import Neighbours, neighbours_of
+from mcsim.study.code.objects import package_of_globals
+from mcsim.study.code.sources import follow_imports, imported_names, tree_of
 
 
 @dataclass(eq=False)

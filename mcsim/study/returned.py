@@ -1,6 +1,5 @@
 """Making a `Fit` of whatever a user's estimator returns."""
 
-import dis
 import inspect
 import math
 from typing import Any
@@ -11,6 +10,7 @@ from estimators.core.errors import FitFailure
 from estimators.core.fit import Fit
 from estimators.libraries.results import Unnamed, read_result
 from mcsim.errors import InputError
+from mcsim.study.code.bytecode import returns_a_value
 
 BAD_RESULT = "bad result"
 
@@ -30,7 +30,8 @@ class Unreadable(InputError):
 def as_fit(result: Any, terms: tuple[str, ...], function: Any = None) -> Fit:
     """`function`'s result with float arrays. Estimates without names go with the `terms`."""
     if result is None:
-        if _returns_no_value(function):
+        code = getattr(inspect.unwrap(function), "__code__", None)
+        if code is not None and not returns_a_value(code):
             raise Unreadable(f"the estimator has no `return` statement; return {_FORMS}")
         raise BadResult(f"the estimator returned nothing; return {_FORMS}")
     try:
@@ -120,19 +121,3 @@ def _in_order(values: Any, names: tuple[str, ...]) -> Any:
         for label, name in zip(labels, names, strict=True)
     )  # those that they share are in the same places
     return values if renamed else values.set_axis(labels).reindex(list(names))
-
-
-def _returns_no_value(function: Any) -> bool:
-    code = getattr(inspect.unwrap(function), "__code__", None)
-    if code is None:
-        return False
-    previous = None
-    for step in dis.get_instructions(code):
-        if step.opname == "RETURN_CONST" and step.argval is not None:
-            return False
-        if step.opname == "RETURN_VALUE":
-            constant = previous is not None and previous.opname == "LOAD_CONST"
-            if step.is_jump_target or not constant or previous.argval is not None:
-                return False
-        previous = step
-    return True

@@ -26,6 +26,7 @@ from tests.mcsim.support import run, spec, write_spec
 
 PLUGIN = """
 import decimal, os, random, sys, threading, warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 import numpy as np
 from estimators import SEVEN
@@ -35,6 +36,8 @@ np.seterr(divide="raise")
 warnings.filterwarnings("ignore", "known")
 HERE, LOCK, UNSET = Path(__file__).parent, threading.Lock(), object()
 TABLE = np.loadtxt("table.txt")
+THREADS = ThreadPoolExecutor(1)  # whose thread a fork would lose
+THREADS.submit(int).result()
 UNSEEDED = np.random.default_rng().normal()
 
 def softplus(x):
@@ -54,7 +57,7 @@ def authored(y, option=UNSET):
             "by_name": eval("softplus(y)"),
             "neighbours": SEVEN + late.K,
             "files": TABLE + float((HERE / "data" / "k.txt").read_text()),
-            "raised": raised,
+            "raised": THREADS.submit(int, raised).result(30),
             "default": option is UNSET,
             "pid": os.getpid(),
         }

@@ -11,10 +11,10 @@ import pytest
 
 from estimators.core.registry import find
 from mcsim.notices import collecting
-from mcsim.study.built_in import without_comments
+from mcsim.study.code.built_in import without_comments
+from mcsim.study.code.reach import Reach
 from mcsim.study.fingerprint import fingerprint
 from mcsim.study.loading import load_plugins
-from mcsim.study.reach import Reach
 
 BYSTANDER = "\n@mcsim.estimator\ndef bystander(y):\n    return y.mean()\n"
 

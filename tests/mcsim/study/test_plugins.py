@@ -181,6 +181,29 @@ def test_a_result_that_cannot_be_right_is_reported(tmp_path):
     assert [reason for reason in cases.values() if reason not in shown] == []
 
 
+def test_statsmodels_reads_a_formula_with_the_plugins_names_and_its_terms_are_matched(tmp_path):
+    plugin = """
+    import numpy as np, statsmodels.formula.api as smf
+
+    mcsim.estimator("library")(lambda data, formula: smf.ols(formula, data).fit())
+    """
+    variables = {"d": "bernoulli(0.5)", "x": "lognormal(0, 1)", "y": "log(x) + d + normal(0, 1)"}
+    formulas = {"ols": "y ~ log(x) + C(d)", "library": "y ~ np.log(x) + C(d)"}
+    path = write_spec(
+        tmp_path,
+        plugin,
+        replications=3,
+        design={"size": "n", "variables": variables},
+        estimators={label: {"formula": formula} for label, formula in formulas.items()},
+        truth={"log(x)": 1, "C(d)[T.1]": 1},
+        metrics=["bias", "mean_se"],
+    )
+    summary = run(path, tmp_path / "out").summary
+    ours, theirs = (summary.value[summary.estimator == label] for label in formulas)
+    assert len(theirs) == 8
+    np.testing.assert_allclose(ours, theirs, rtol=1e-9)
+
+
 def test_a_plugins_names_win_in_its_own_study_alone(tmp_path):
     plugin = """
     import estimators

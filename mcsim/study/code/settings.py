@@ -10,8 +10,8 @@ import types
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from mcsim.study.installed import owner
-from mcsim.study.sources import definition, is_main_guard
+from mcsim.study.code.installed import owner
+from mcsim.study.code.sources import definition, is_main_guard
 
 _HARMLESS = {"mcsim", "estimators", "builtins", "logging", "matplotlib", "pathlib", "time"}
 _HARMLESS_TARGETS = re.compile(r"sys\.(path|std)|.*\.seed$|os\.(makedirs|mkdir)$")

@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
-from mcsim.study.installed import is_installed, is_pythons, owner
-from mcsim.study.sources import nodes
+from mcsim.study.code.installed import is_installed, is_pythons, owner
+from mcsim.study.code.sources import nodes
 
 _READS = re.compile(r"(read|scan)_\w+|load\w*|genfromtxt|fromfile|memmap|connect|ExcelFile|File")
 _WRITES = re.compile(r"(write|to)_\w+|save\w*|dump|tofile|touch")

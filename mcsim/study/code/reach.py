@@ -3,7 +3,6 @@
 Stored results are keyed by the description, so it may change only where it left something out.
 """
 
-import dis
 import hashlib
 import inspect
 import itertools
@@ -18,15 +17,14 @@ from typing import Any
 import numpy as np
 
 from mcsim.errors import InputError
-from mcsim.study import objects
-from mcsim.study.built_in import built_in_code
-from mcsim.study.installed import owner
+from mcsim.study.code import objects
+from mcsim.study.code.built_in import built_in_code
+from mcsim.study.code.bytecode import read_code
+from mcsim.study.code.installed import owner
 
 GLOBAL_STREAM: np.random.RandomState = np.random.random.__self__  # type: ignore[attr-defined]
 
 _PLAIN = (str, bytes, int, float, complex, type(None), type(...), Path, range, slice)
-_ATTRIBUTE_LOADS = {"LOAD_ATTR", "LOAD_METHOD", "EXTENDED_ARG"}
-_LOADS = {"LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF", "LOAD_ATTR"}
 _BY_STRING = {"globals", "eval", "exec", "__import__", "compile"}
 _BY_STRING_ATTRIBUTES = {"import_module", "run_path", "exec_module", "f_globals", "__globals__"}
 _IN_FORMULA = re.compile(r"(?<![\w.])[^\W\d]\w*(?=\s*[.(])|@\w+|[({].*[)}]", re.DOTALL)
@@ -186,27 +184,11 @@ class Reach:
             yield from [part] if type(part) is objects.Digest else self._parts(part)
 
     def _function(self, function: types.FunctionType, generated: bool = False) -> Iterator[str]:
-        """The names of a `generated` function's variables may be random, and so do not count."""
         self.functions.append(function)
-        names, used, bare, codes = list[str](), list[str](), set[str](), [function.__code__]
-        for code in codes:
-            names += code.co_names
-            if not generated:
-                yield repr(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
-            steps = list(dis.get_instructions(code))
-            for step, following in zip(steps, [*steps[1:], steps[-1]], strict=True):
-                argument = step.argval
-                if isinstance(argument, types.CodeType):
-                    codes.append(argument)
-                    argument = None
-                elif generated and step.opcode in (*dis.haslocal, *dis.hasfree):
-                    argument = step.arg
-                if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-                    used.append(step.argval)
-                if step.opname in _LOADS and following.opname not in _ATTRIBUTE_LOADS:
-                    bare.add(step.argval)
-                yield from self._parts((step.opname, argument))
-            yield repr([c for c in code.co_consts if isinstance(c, tuple)])  # keywords of calls
+        code = read_code(function.__code__, generated)
+        names, used, bare = code.names, code.used, code.bare
+        for step in code.steps:
+            yield from [step] if isinstance(step, str) else self._parts(step)
         yield from self._parts((function.__defaults__, function.__kwdefaults__, vars(function)))
         for name, value in objects.enclosed(function).items():
             yield from self._member(value, name, names, bare)

@@ -15,10 +15,10 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-from mcsim.study.sources import follow_imports, imported_names, tree_of
+from mcsim.study.code.sources import follow_imports, imported_names, tree_of
 
 _ALIAS = "mcsim_neighbour_"
-_OWN_PACKAGE = Path(__file__).resolve().parents[2] / "estimators"
+_OWN_PACKAGE = Path(__file__).resolve().parents[3] / "estimators"
 _won: set[Path] = set()  # neighbours that have gone before a namesake in this process
 
 

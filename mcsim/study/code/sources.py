@@ -12,7 +12,7 @@ from pathlib import Path
 
 from mcsim.errors import InputError
 from mcsim.files.text import read_text
-from mcsim.study.installed import location, owner
+from mcsim.study.code.installed import location, owner
 
 _BY_NAME = ("import_module", "__import__")
 

@@ -5,6 +5,7 @@ import copyreg
 import functools
 import hashlib
 import inspect
+import io
 import operator
 import sys
 import types
@@ -13,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-_STATELESS = ("_thread", "_io", "_abc", "threading")  # locks and streams hold no input
+# Locks, threads and their pools hold no input, and differ from one process to the next.
+_MACHINERY = ("_thread", "threading", "_queue", "concurrent", "multiprocessing", "_abc")
 _IMMUTABLE_TYPE, _HEAP_TYPE = 1 << 8, 1 << 9
 _NUMBA_USUAL = {"nopython": True, "boundscheck": None, "cache": True, "nogil": True}
 
@@ -98,9 +100,13 @@ def contents_of(value: Any) -> tuple[list[Any], bool]:
         return [digest, *(kind.categories.tolist() for kind in kinds if kind == "category")], True
     if isinstance(value, types.MappingProxyType):
         return [dict(value)], True
+    is_log = isinstance(value, io.IOBase) and not value.closed and not value.readable()
+    if is_log or value is sys.stdout or value is sys.stderr:
+        return ["a stream"], True
+    if package_of(type(value)) in _MACHINERY:
+        return [(type(value), None)], True
     state = _state(value)
-    seen = state is not None and not isinstance(value, np.ufunc)
-    return [(type(value), state)], seen or package_of(type(value)) in _STATELESS
+    return [(type(value), state)], state is not None and not isinstance(value, np.ufunc)
 
 
 def describe(value: Any) -> str:

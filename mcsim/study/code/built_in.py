@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from estimators.core.source import closure
-from mcsim.study.installed import version
+from mcsim.study.code.installed import version
 
 _PIECE = re.compile(
     r'''(?P<long>r?""".*?""")|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|(?P<comment> *#[^\n]*)''',

@@ -1,0 +1,1 @@
+"""Looking into code: what it imports, reads, sets and reaches, and whose it is."""
