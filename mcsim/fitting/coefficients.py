@@ -74,6 +74,8 @@ def _table(fits: list[Regression], style: Style, numbers: Numbers, diagnostics: 
         notes = _bracket_notes([numbers(one) for one in fits], fits[0].level)
     if style.star:
         notes.append(_STARS)
+        if untested := [one.label for one in fits if numbers(one)["p_value"].isna().all()]:
+            notes.append(f"No t tests, and so no stars: {', '.join(dict.fromkeys(untested))}.")
     table.note = " ".join(filter(None, notes))
     return table
 
