@@ -38,7 +38,8 @@ def arguments(name, columns=3):
     if name == "weibull_ph":
         offered["y"] = rng.exponential(np.exp(index))
     if name == "arellano_bond":
-        offered["X"] = np.column_stack([np.roll(offered["y"], 1), X[:, 1:]])
+        lag = np.where(np.arange(n) % 5 == 0, 0, np.roll(offered["y"], 1))
+        offered["X"] = np.column_stack([lag, X[:, 1:]])
     required = [key for key, option in method.options.items() if option.default is REQUIRED]
     rows = chosen if name.startswith("truncated") else slice(None)
     given = {key: offered[key][rows] for key in (*method.inputs, *required) if key in offered}
