@@ -61,7 +61,8 @@ def apply(name: str, given: dict[str, Any], scope: Scope) -> Any:
             raise InputError("the list is empty")
         return each(MATHS[name], *values)
     if name == "multivariate_normal":
-        return DISTRIBUTIONS[name](scope.rng, (scope.width, *(scope.shape or ())), **given)
+        width = scope.width if scope.wide or (scope.width or 0) > 1 else None
+        return DISTRIBUTIONS[name](scope.rng, (width, *(scope.shape or ())), **given)
     keys = [key for key in given if not _is_whole(name, key)]
     lost = scope.lost
 

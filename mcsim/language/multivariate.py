@@ -23,7 +23,9 @@ def multivariate_normal(rng: Generator, size: tuple[Any, ...], mean: Any, cov: A
     """`size` starts with the number of columns that the line defines, or None."""
     k = len(mean) if isinstance(mean, list) else len(cov) if isinstance(cov, list) else size[0]
     if k is None:
-        raise InputError("the number of columns is not known here; give mean as a list")
+        raise InputError(
+            "how many columns? Define a block, as in `z[3]: ...`, or give mean as a list"
+        )
     if isinstance(mean, list) and any(isinstance(centre, list) for centre in mean):
         raise InputError(_USAGE)
     means = [finite(centre, "mean") for centre in (mean if isinstance(mean, list) else [mean] * k)]

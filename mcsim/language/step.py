@@ -60,6 +60,11 @@ class Step:
                 f"this gives {len(parts)} value(s) a row, but the line defines "
                 f"{len(self.names)} columns. {fix}"
             )
+        if isinstance(value, Block) and len(self.names) == 1:
+            raise InputError(
+                f"this gives a block of {len(parts)} columns for one name. Define a block, as in "
+                f"`{self.title}[{len(parts)}]: ...`, or add its columns up, as in z @ 1"
+            )
         raise InputError(
             f"this gives {len(parts)} value(s) a row for {len(self.names)} name(s); write as many "
             f"names as parts, as in `z1, z2: ...`, or a block, as in `z[{len(parts)}]: ...`"

@@ -82,6 +82,8 @@ def read_terms(text: str, blocks: Mapping[str, int]) -> tuple[Expression | None,
         )
     by_key = {keys[name]: column for name, column in by_name.items()}
     terms = tuple(tuple(by_key[key] for key in term) for term in written if "none" not in term)
+    if len(terms) > MAX_COLUMNS:
+        raise too_wide(text)
     if not terms:
         raise InputError(f"'{shorten(text)}' has no column, since its blocks are empty")
     return outcome, terms

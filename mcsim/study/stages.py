@@ -88,7 +88,9 @@ def read_steps(spec: "DesignSpec", place: Place, cell: Cell) -> tuple[list[Step]
     for step in written:
         add(step)
     needed = len(steps)
-    add_deferred(sorted(cell.deferred))
+    lines = zip(spec.variables.values(), written, strict=False)
+    laws = {parse(source).text for source, step in lines if _is_wide(step)}
+    add_deferred(sorted(cell.deferred.keys() - laws))
     return steps, needed
 
 
@@ -155,7 +157,14 @@ def _step(key: str | None, source: str, place: Place, cell: Cell) -> Step:
             k = whole(cell.number(length), f"the length of '{name}' in {cell}", 0, MAX_WIDTH)
             blocks.append((name, tuple(column_names(name, k))))
             names += blocks[-1][1]
-        return Step(tuple(names), parse(source), place.line, tuple(blocks))
+        step = Step(tuple(names), parse(source), place.line, tuple(blocks))
+    if _is_wide(step) and step.expression.text in cell.deferred:  # a law that the grid chooses
+        return replace(step, expression=cell.deferred[step.expression.text][0])
+    return step
+
+
+def _is_wide(step: Step) -> bool:
+    return bool(step.blocks) or len(step.names) > 1
 
 
 def _check_order(step: Step, later: set[str], given: set[str]) -> None:

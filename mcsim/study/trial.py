@@ -44,6 +44,15 @@ def check_design(design: Design, used: Collection[str] | None = None) -> None:
                 "the log or a fractional power of a negative number, or 0 / 0. "
                 + _consequence(step)
             )
+    if not stalled and not samples.accidents and samples.scope.lost is not None:
+        for step in design.steps:
+            if (_absent(step.names, samples) & samples.scope.lost).all():
+                notify(
+                    f"{design.file}, line {step.line}: '{step.title}' is missing in every row, as "
+                    "no row has one far enough before it. Check the lag's k and by, or give it "
+                    "a `start=`."
+                )
+                break
 
 
 def allow_burn_in(design: Design) -> Design:

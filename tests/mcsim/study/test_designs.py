@@ -116,6 +116,18 @@ def test_a_block_in_a_formula(text, terms):
     assert [name.replace(" ", "") for name in names] == terms.split()
 
 
+@pytest.mark.parametrize(
+    ("law", "rho"), [("uniform()", 0), ("multivariate_normal(0, toeplitz(.7))", 0.7)]
+)
+def test_a_block_takes_its_law_from_the_cell(law, rho):
+    s = drawn({"e[2]": "law"}, 400, constants={"law": law})
+    assert np.corrcoef(s["e1"].ravel(), s["e2"].ravel())[0, 1] == pytest.approx(rho, abs=0.03)
+
+
+def test_a_lag_past_the_last_row_gets_a_notice():
+    assert "missing in every row" in notices({"x": "normal()", "y": "lag(x, 40)"})[0]
+
+
 def test_a_users_function_takes_and_gives_a_block_as_a_matrix(monkeypatch):
     monkeypatch.setitem(FUNCTIONS, "running", UserFunction(lambda z: z.cumsum(axis=1)))
     s = drawn({"z[2]": "normal()", "w[2]": "running(z)"})
@@ -268,12 +280,13 @@ X = {"x": "normal()"}
         ({"y": "x + 1"} | X, {}, "'x' is used before it is defined"),
         ({"h": "lag(e**2)", "e": "h * normal()"}, {}, r"lag\(e\)\*\*2"),
         ({"z[2]": "normal()", "y": "z @ [1, 2, 3]"}, {}, "a block of 2 meets a list of 3"),
-        ({"z[2]": "normal()", "y": "2 * z"}, {}, "2 value.* for 1 name"),
+        ({"z[2]": "normal()", "y": "2 * z"}, {}, "a block of 2 columns for one name"),
         ({"z[2]": "normal()", "y": "z[1]"}, {}, "columns are z1, z2"),
         ({"z[2]": "normal()", "y": "z3"}, {}, "unknown name 'z3'"),
         ({"z[2]": "normal()", "z1": "1"}, {}, "'z1' is defined twice"),
         ({"z[3]": "multivariate_normal([0, 0], toeplitz(0))"}, {}, "defines 3 columns"),
         (X | {"z[2]": "x"}, {}, "its own draw"),
+        ({"z": "multivariate_normal(0, toeplitz(0.5))"}, {}, "how many columns"),
         ({"z[2.5]": "normal()"}, {}, "whole number"),
         ({"z[1e9]": "normal()"}, {}, "the limit is 1,000"),
         ({"z[1000]": "normal()"}, {"size": 10**6}, "past the limit"),
