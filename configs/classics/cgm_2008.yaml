@@ -15,9 +15,7 @@ seed: 1
 replications: 1000
 
 grid:
-  errors:
-    - {name: homo, b0: 0, spread: 1}
-    - {name: hetero, b0: 1, spread: 3 * abs(x)}
+  errors: [{name: homo, b0: 0, spread: 1}, {name: hetero, b0: 1, spread: 3 * abs(x)}]
   G: [5, 10, 15, 20, 25, 30]
 
 design:

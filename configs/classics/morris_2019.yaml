@@ -9,7 +9,8 @@ conclusion: >-
   {{ bias(Cox, trt, gamma=1.5):.3f }}.
 caveats: The values are not printed ones, but derived from the authors' stored estimates (tpmorris/simtutorial).
 seed: 1
-replications: 1600
+replications: 800
+full_replications: 1600
 
 grid:
   gamma: [1, 1.5]

@@ -1,5 +1,6 @@
 """The bootstrap around any estimator: it refits each sample's resamples and replaces the errors."""
 
+import functools
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 
@@ -34,8 +35,8 @@ class Resampler:
     centre: Array | None = None
 
 
-Resamplers = Callable[[int, np.random.Generator], Resampler]
-"""Gives the resampler of a part's member j, whose refits draw from the generator."""
+Resamplers = Callable[[int, Streams], Resampler]
+"""Gives the resampler of a part's member j, and takes the streams of its refits."""
 
 
 def bootstrap(
@@ -64,8 +65,8 @@ def bootstrap(
                 continue
             try:
                 streams.seed(j)
-                rng = streams.resampling(j)
-                _replicate(plan, resamplers(j, rng), rng, stars, j - first)
+                resampler = resamplers(j, _of_refits(streams, j))
+                _replicate(plan, resampler, streams.resampling(j), stars, j - first)
             except FitFailure as failure:
                 failures[j] = failure
         se = None if fit.se is None else fit.se[some]
@@ -116,6 +117,12 @@ def estimates_of(
                     found[1, j, at] = part.fit.se[:, part.names.index(name)]
     found[:, :, list(failed)] = np.nan
     return found
+
+
+def _of_refits(streams: Streams, j: int) -> Streams:
+    """An estimator that draws goes on through its one stream, from refit to refit."""
+    own = functools.cache(functools.partial(streams.rng, j))
+    return Streams(lambda r: own())
 
 
 def _replicate(

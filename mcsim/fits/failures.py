@@ -31,3 +31,8 @@ def reason(failure: Failure) -> str:
     if isinstance(failure, BadArgument):
         return f"{BAD_ARGUMENT}{failure}"
     return " ".join(f"{type(failure).__name__}: {failure}".split())[:200]
+
+
+def raise_first(failures: dict[int, Failure]) -> None:
+    for failure in failures.values():
+        raise FitFailure(failure) if isinstance(failure, str) else failure

@@ -36,18 +36,18 @@ class ModelResamplers:
         self.is_ols = model.method.built_in and model.method.name == "ols"
         self._common: tuple[Array, int] | None = None
 
-    def __call__(self, j: int, rng: np.random.Generator) -> Resampler:
+    def __call__(self, j: int, streams: Streams) -> Resampler:
         i = int(self.part.members[j])
         units, count = self._units(i)
         scheme, by_sums = self.plan.scheme, self._by_sums(count)
         if scheme == "pairs" and not by_sums:
-            return Resampler(count, functools.partial(self._refit_pairs, i, units, rng))
+            return Resampler(count, functools.partial(self._refit_pairs, i, units, streams))
         Q, T, params, residuals = (array[j] for array in self._linear)
         linear = Linear(Q, T, params, residuals, units)
         if self.plan.null and (position := null_position(self.plan, self.part.names)) is not None:
             linear = linear.restricted(position, self.plan.null[1])
         if not by_sums:
-            refit = functools.partial(self._refit_outcomes, i, linear, rng)
+            refit = functools.partial(self._refit_outcomes, i, linear, streams)
             return Resampler(count, refit, linear.params)
         cov = self.model.options["cov"] if self.plan.studentised else None
         sums = Sums(linear, count, cov, "cluster" in self.model.groups)
@@ -93,7 +93,7 @@ class ModelResamplers:
         return Q, T, *batch.once(project, Q, T, y)
 
     def _refit_outcomes(
-        self, i: int, linear: Linear, rng: np.random.Generator, drawn: Array
+        self, i: int, linear: Linear, streams: Streams, drawn: Array
     ) -> tuple[Array, Array]:
         """Residual and wild resamples, which change the outcome alone."""
         own = {key: self.arguments.take(array, i) for key, array in self.arguments.arrays.items()}
@@ -107,12 +107,12 @@ class ModelResamplers:
                 for key, array in own.items()
             }
             arrays["y"] = np.ascontiguousarray(y)
-            found.append(self._refit(Arguments(len(y), arrays, self.arguments.terms), rng))
+            found.append(self._refit(Arguments(len(y), arrays, self.arguments.terms), streams))
         params, se = np.concatenate(found, axis=2)
         return params, se
 
     def _refit_pairs(
-        self, i: int, units: Array, rng: np.random.Generator, drawn: Array
+        self, i: int, units: Array, streams: Streams, drawn: Array
     ) -> tuple[Array, Array]:
         own = {key: self.arguments.take(array, i) for key, array in self.arguments.arrays.items()}
         nested = list(self._nested(own, units))
@@ -127,7 +127,7 @@ class ModelResamplers:
                 )
             variables = functools.partial(self._variables, i, rows, copies)
             resamples = Arguments(len(rows), arrays, self.arguments.terms, None, variables)
-            found[:, :, columns] = self._refit(resamples, rng)
+            found[:, :, columns] = self._refit(resamples, streams)
         return found[0], found[1]
 
     def _nested(self, own: dict[str, Array], units: Array) -> Iterator[tuple[str, int, Array]]:
@@ -149,8 +149,7 @@ class ModelResamplers:
             columns[self.model.clusters.text] = copies[r].astype(float)
         return columns
 
-    def _refit(self, resamples: Arguments, rng: np.random.Generator) -> Array:
-        streams = Streams(lambda r: rng.spawn(1)[0])
+    def _refit(self, resamples: Arguments, streams: Streams) -> Array:
         called = call(self.model, resamples, np.arange(resamples.count), streams)
         parts = ((part, part.members) for part in called.parts)
         return estimates_of(parts, called.failures, self.part.names, resamples.count)

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from estimators.core.batch import BatchFit
-from estimators.core.errors import FitFailure
 from estimators.core.fit import Array, Fit
 from mcsim.fits.arguments import Arguments
 from mcsim.fits.calls import Streams, call
-from mcsim.fits.failures import Failure
+from mcsim.fits.failures import raise_first
 from mcsim.fits.parts import stacked
 from mcsim.fits.wald import Wald, wald_test
 from mcsim.study.model import Model
@@ -39,7 +38,7 @@ def fit_sample(
         unconverged=True,
     )
     called = call(model, arguments, np.arange(1), streams)
-    _raise(called.failures)
+    raise_first(called.failures)
     part = called.parts[0]
     if model.bootstrap and np.isfinite(part.fit.params).all():
         from mcsim.fits.bootstrap import bootstrap
@@ -47,7 +46,7 @@ def fit_sample(
 
         resamplers = ModelResamplers(model, arguments, part)
         with np.errstate(all="ignore"):
-            _raise(bootstrap(model.bootstrap, part, resamplers, (), streams))
+            raise_first(bootstrap(model.bootstrap, part, resamplers, (), streams))
     return part.one(0)
 
 
@@ -55,8 +54,3 @@ def wald_of(fit: Fit, restrictions: list[str]) -> Wald:
     """The test of restrictions such as "x = 0" on a fit that has its `names`."""
     whole: BatchFit = next(stacked({0: fit}, ())).fit
     return wald_test(parse_restrictions(restrictions), {}, whole)
-
-
-def _raise(failures: dict[int, Failure]) -> None:
-    for failure in failures.values():
-        raise FitFailure(failure) if isinstance(failure, str) else failure

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def sample_resampler(
-    fitting: "Fitting", estimator: Estimator, piece: Piece, j: int, rng: np.random.Generator
+    fitting: "Fitting", estimator: Estimator, piece: Piece, j: int, streams: Streams
 ) -> Resampler:
     sample, names = fitting.samples.take(piece.at[j : j + 1]), piece.part.names
     scope = replace(sample.scope, values={**estimator.values, **sample.scope.values})
@@ -30,7 +30,6 @@ def sample_resampler(
     if clusters:
         labels = scope.spread(column_values(clusters, scope, words=True))[:, kept]
         units = grouping(labels).codes[0].astype(np.int64)
-    streams = Streams(lambda r: rng.spawn(1)[0])
 
     def refit(drawn: Array) -> tuple[Array, Array]:
         found = np.empty((2, len(names), drawn.shape[1]))

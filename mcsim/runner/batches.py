@@ -63,7 +63,8 @@ class Batches:
 
     def _streams(self, start: int, estimator: Estimator) -> Streams:
         design, begin = self.design, self.begin
-        own = zlib.crc32(estimator.method.name.encode()) if isinstance(estimator, Model) else 0
+        name = estimator.method.name if isinstance(estimator, Model) else "a computed entry"
+        own = zlib.crc32(name.encode())
         return Streams(
             rng=lambda i: design.generator(1, own, start + i),
             resampling=lambda i: design.generator(1, _RESAMPLING, start + i),

@@ -1,13 +1,16 @@
 """Validating a study, trying each cell, and estimating how long a run will take."""
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mcsim.metrics.checks import check_metrics
+from mcsim.notices import collecting
 from mcsim.runner import sandbox
 from mcsim.runner.parcel import Packer
+from mcsim.runner.progress import compiling_shown
 from mcsim.runner.schedule import Work
 from mcsim.runner.worker import perform
+from mcsim.status import doing
 from mcsim.store.manifest import describe_run
 from mcsim.study.jobs import Job, plan
 from mcsim.study.study import Study
@@ -26,23 +29,28 @@ class Checked:
 
 
 def check_study(study: Study) -> list[Checked]:
+    with collecting(), compiling_shown(), doing("trying each cell"):
+        return _check_all(study)
+
+
+def _check_all(study: Study) -> list[Checked]:
     check_metrics(study)
     jobs = plan(study)
     work = [Work(job, list(job.models), 0, job.replications) for job in jobs if job.models]
-    rehearsal, checked = Rehearsal(study, Packer()), []
+    rehearsal = Rehearsal(study, Packer())
     with contextlib.closing(sandbox):
         rehearsal.run(jobs, work, describe_run(study, jobs), None)
-        for piece in work:
-            job, each = piece.job, rehearsal.try_out(piece).seconds_each or 0.0
-            fits = zip(piece.labels, rehearsal.trials.pop()[1], strict=True)
-            failures = {label: own.failures[0] for label, own in fits if own.failures}
-            # One replication alone pays for drawing a whole chunk, so time a few if that is cheap.
-            budget = _SECONDS_FOR_TIMING / len(work)
-            piece.stop = min(job.replications, job.design.chunk, int(4 * budget / each))
-            if piece.stop > 1:
-                each = (
-                    perform(0, piece.task(rehearsal.packer, study.spec.keys.time_limit)).seconds
-                    / piece.stop
-                )
-            checked.append(Checked(job, each * job.replications, failures))
-    return checked
+        return [_check(piece, rehearsal, _SECONDS_FOR_TIMING / len(work)) for piece in work]
+
+
+def _check(piece: Work, rehearsal: Rehearsal, seconds: float) -> Checked:
+    """Time ever more replications for about `seconds`, since in a batch each costs far less."""
+    job, limit, count = piece.job, rehearsal.study.spec.keys.time_limit, 1
+    while True:
+        done = perform(0, replace(piece, stop=count).task(rehearsal.packer, limit))
+        if count == piece.stop or 2 * done.seconds > seconds:
+            break
+        count = min(piece.stop, count * max(2, min(64, int(seconds / done.seconds / 2))))
+    fits = zip(piece.labels, done.fits, strict=True)
+    failures = {label: own.failures[0] for label, own in fits if 0 in own.failures}
+    return Checked(job, done.seconds / count * job.replications, failures)

@@ -75,7 +75,7 @@ class Rehearsal:
             f"{lack} That is so in the first replications; the run goes on, as others may differ."
         )
 
-    def try_out(self, piece: Work, count: int) -> tuple[Work, list[Fits]]:
+    def _try_out(self, piece: Work, count: int) -> tuple[Work, list[Fits]]:
         """Run the next `count` replications of `piece`."""
         start = piece.start + self.tried.get(piece, 0)
         trial = replace(piece, start=start, stop=min(start + count, piece.stop))
@@ -90,7 +90,7 @@ class Rehearsal:
     def _first_trial(self, piece: Work, work: list[Work]) -> None:
         """Refuse an estimator that is called wrongly, or that returns what cannot be read."""
         job = piece.job
-        for label, fits in zip(piece.labels, self.try_out(piece, 1)[1], strict=True):
+        for label, fits in zip(piece.labels, self._try_out(piece, 1)[1], strict=True):
             reason = fits.failures.get(0, "")
             if not reason.startswith((BAD_ARGUMENT, BAD_RESULT)):
                 continue
@@ -101,7 +101,7 @@ class Rehearsal:
                 others += alike[-_ENOUGH_TO_BE_WRONG:]
             for other in others:
                 if not self._seen(job, label) and self._left(other):
-                    self.try_out(other, 1)
+                    self._try_out(other, 1)
             if not self._seen(job, label) and (
                 piece.start == 0 or len(others) <= self.tried[piece]
             ):
@@ -122,7 +122,7 @@ class Rehearsal:
             for piece in sorted(pieces, key=lambda piece: self.tried.get(piece, 0)):
                 if time.monotonic() > deadline:
                     return False
-                self.try_out(piece, max(1, self.tried.get(piece, 0)))
+                self._try_out(piece, max(1, self.tried.get(piece, 0)))
         return True
 
     def _lack(self, jobs: list[Job], manifest: Manifest) -> NotReported | None:

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 from estimators.core.errors import suggestion
 from estimators.core.fit import Fit
 from mcsim.errors import InputError
+from mcsim.fits.failures import raise_first
 from mcsim.fits.outcome import Outcome
 from mcsim.runner.batches import Batches
 from mcsim.runner.task import located
@@ -51,17 +52,16 @@ def replay_one(
         result = Replay(pd.DataFrame(samples.columns(0, samples.keep)))
         for label in labels:
             outcome = fitting.outcome(job.models[label])
-            if (failure := outcome.failures.get(0)) is None:
-                result.fits[label] = _with_targets(outcome)
-            elif isinstance(failure, str):
-                result.tracebacks[label] = f"{failure}\n"
-            else:
-                result.tracebacks[label] = "".join(traceback.format_exception(failure))
+            try:
+                result.fits[label] = _only_fit(outcome)
+            except (Exception, SystemExit):
+                result.tracebacks[label] = traceback.format_exc()
     return result
 
 
-def _with_targets(outcome: Outcome) -> Fit:
-    """The one fit, with its Wald tests and marginal effects among its extras."""
+def _only_fit(outcome: Outcome) -> Fit:
+    """The fit, with its Wald tests and marginal effects among its extras. Raises its failure."""
+    raise_first(outcome.failures)
     fit = outcome.one(0)
     for key, values in outcome.targets.items():
         kind, _, name = key.partition(":")

@@ -1,9 +1,11 @@
 """The whole runner against a joblib + statsmodels script, and what the framework itself costs."""
 
+import contextlib
 import json
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 
 import joblib
@@ -53,17 +55,20 @@ def script_seconds(replications, jobs):
     return time.perf_counter() - start
 
 
-def worker_megabytes():
-    workers = [p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())]
-    return max(worker.memory_info().rss for worker in workers) / 1e6
-
-
 def memory():
-    found = []
-    for replications in (20_000, 200_000):
-        wall_seconds(SPEC, replications, 2)
-        found.append(f"{worker_megabytes():.0f}")
-    show("A worker's MB after 20,000 and after 200,000 replications", " and ".join(found), "500")
+    """The peak over a run, since workers end with it."""
+    peaks, ended = {}, threading.Event()
+
+    def watch():
+        while not ended.wait(0.1):
+            for child in psutil.Process().children():
+                with contextlib.suppress(psutil.Error):
+                    peaks[child.pid] = max(peaks.get(child.pid, 0), child.memory_info().rss)
+
+    threading.Thread(target=watch).start()
+    wall_seconds(SPEC, 300_000, 2)
+    ended.set()
+    show("A worker's peak MB over 300,000 replications", f"{max(peaks.values()) / 1e6:.0f}")
 
 
 def throughput():
@@ -73,7 +78,7 @@ def throughput():
     for _ in range(ROUNDS):
         script = 1500 / script_seconds(1500, 2)
         rounds.append(
-            (script, 80_000 / wall_seconds(SPEC, 80_000, 2), side_by_side(1), side_by_side(2))
+            (script, 200_000 / wall_seconds(SPEC, 200_000, 2), side_by_side(1), side_by_side(2))
         )
     script, two, one, pair = np.array(rounds).T
     show(
@@ -81,8 +86,8 @@ def throughput():
         f"{np.median(two):,.0f}",
     )
     show("  the joblib + statsmodels script", f"{np.median(script):,.0f}")
-    show("  ratio", f"{np.median(two / script):.1f}", "20, aiming for 50")
-    show("Two workers against one", f"{np.median(two / one):.2f}", "1.8, or the next line")
+    show("  ratio", f"{np.median(two / script):.1f}")
+    show("Two workers against one", f"{np.median(two / one):.2f}")
     show("  two independent processes against one", f"{np.median(pair / one):.2f}")
 
 
@@ -91,7 +96,7 @@ def side_by_side(processes):
     code = (
         "import sys; from tests.benchmarks.bench_runner import SPEC, wall_seconds\n"
         "wall_seconds(SPEC, 2000, 1); print(flush=True); input()\n"
-        "print(30_000 / wall_seconds(SPEC, 30_000, 1))"
+        "print(50_000 / wall_seconds(SPEC, 50_000, 1))"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     running = [subprocess.Popen([sys.executable, "-c", code], **pipes) for _ in range(processes)]
@@ -109,13 +114,21 @@ def own_cost():
     def nothing(y, X):
         return {"x": 1.0}
 
-    for method in ("nothing", "ols"):
+    @mcsim.estimator(batch=True)
+    def batched(y, X):
+        return {"x": np.ones(len(y))}
+
+    titles = {
+        "nothing": "a plugin that does nothing",
+        "batched": "the same in batches",
+        "ols": "ols",
+    }
+    for method, what in titles.items():
         spec = SPEC | {"design": SPEC["design"] | {"size": 10}}
         spec |= {"estimators": {method: {"formula": "y ~ x"}}}
         wall_seconds(spec, 100, 1)
-        each = np.median([wall_seconds(spec, 50_000, 1) for _ in range(ROUNDS)]) / 50_000 * 1e6
-        what = "a plugin that does nothing" if method == "nothing" else "ols on 10 rows"
-        show(f"Microseconds a replication, all told, of {what}", f"{each:.1f}", "50")
+        each = np.median([wall_seconds(spec, 200_000, 1) for _ in range(3)]) / 200_000 * 1e6
+        show(f"Microseconds a replication, all told, of {what}", f"{each:.1f}")
 
 
 def help_seconds():
@@ -128,4 +141,4 @@ if __name__ == "__main__":
     memory()
     throughput()
     own_cost()
-    show("Seconds for mcsim --help", f"{np.median([help_seconds() for _ in range(5)]):.2f}", "0.5")
+    show("Seconds for mcsim --help", f"{np.median([help_seconds() for _ in range(5)]):.2f}")
