@@ -41,6 +41,12 @@ class Counts:
                 f"{name}() takes a condition and the keywords {', '.join(COUNTS[name])}"
             )
         where = node.args[0] if node.args else given.pop("where", None)
+        for part in ast.walk(where) if where else ():
+            if isinstance(part, ast.Call) and callee(part) not in (
+                *self.expression.built_in,
+                *self.expression.user,
+            ):
+                raise InputError(f"the condition of {name}() cannot call {callee(part)}()")
         words = {k: v.id if isinstance(v, ast.Name) else str(value(v)) for k, v in given.items()}
         if name == "claims":
             _check_verdicts(where, [HOLDS, IN_PART, FAILS, TOO_CLOSE])

@@ -29,6 +29,7 @@ _IGNORED = "! displaystyle limits big Big bigl bigr Bigl Bigr bigg Bigg".split()
 _STYLES = {"mathbf": "bold", "boldsymbol": "bold", "mathbb": "bb", "mathcal": "cal"}
 _STYLES |= {"mathit": "italic", "overline": "overline", "underline": "underline", "sqrt": "sqrt"}
 _OF_TWO = {"frac": "frac", "dfrac": "frac", "tfrac": "frac", "binom": "binom"}
+_TALL = ("frac(", "cases(", r"\u{2211}", r"\u{220f}", r"\u{222b}")  # parentheses grow around these
 _KNOWN = [*COMMANDS, *ACCENTS, *_OPERATORS.split(), *_SPELLINGS, *_STYLES, *_OF_TWO, "text"]
 
 
@@ -63,8 +64,11 @@ class _Reader:
             elif self.tokens[-1] == "&":
                 self.tokens.pop()
                 parts.append("quad &" if in_cases else "&")
-            elif self.tokens[-1] == ")" and opened:  # a pair grows with what it holds
+            elif self.tokens[-1] == ")" and opened:
                 start = opened.pop()
+                if not any(tall in part for part in parts[start:] for tall in _TALL):
+                    parts.append(self._scripted())
+                    continue
                 scripts = self._scripted().removeprefix(_character(")"))
                 parts[start:] = [f"lr({' '.join(parts[start:])} {_character(')')}){scripts}"]
             else:

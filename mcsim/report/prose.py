@@ -12,7 +12,7 @@ import numpy as np
 from mcsim.errors import InputError
 from mcsim.findings import Findings
 from mcsim.language.evaluate import evaluate
-from mcsim.language.expression import parse, shorten
+from mcsim.language.expression import Expression, callee, parse, shorten
 from mcsim.metrics.lookup import Lookup
 from mcsim.metrics.replications import NotReported
 from mcsim.notices import notify
@@ -82,6 +82,7 @@ class Prose:
         match = _FORMAT.fullmatch(field)
         source, form = (match[1], match[2]) if match else (field, "")
         expression = parse(source, self._functions)
+        self._check_nesting(expression)
         scope = self.lookup.scope(self.lookup.anywhere(experiment))
         counts = Counts(self.findings, expression, experiment)
         ours = dict.fromkeys(COUNTS, counts.call) | {"mcse": self._error}
@@ -93,6 +94,15 @@ class Prose:
                 raise
             notify(f"the report shows n/a for {shorten(source.strip())}: {error}")
             return "n/a"
+
+    def _check_nesting(self, expression: Expression) -> None:
+        """Functions such as largest() go from cell to cell, where the counts are not known."""
+        results = self.lookup.functions
+        for node in ast.walk(expression.tree):
+            if isinstance(node, ast.Call) and callee(node) in results:
+                inner = {callee(part) for part in ast.walk(node) if isinstance(part, ast.Call)}
+                if counts := inner & (self._functions - results):
+                    raise InputError(f"{min(counts)}() cannot stand inside {callee(node)}()")
 
     def _error(self, node: ast.Call, value: Callable[[ast.expr], Any]) -> float:
         if len(node.args) != 1 or node.keywords:

@@ -28,7 +28,8 @@
 
 #let show-text(pieces) = for piece in pieces {
   if type(piece) == str { show-string(piece) } else if piece.maths != "" {
-    eval(piece.maths, mode: "math")
+    let maths = eval(piece.maths, mode: "math")
+    if piece.name.len() <= 50 { box(maths) } else { maths } // a short formula stays on one line
   } else {
     let letter = math.italic(symbol(piece.letter))
     if piece.subscript == "" { $#letter$ } else { $#letter _#piece.subscript$ }

@@ -103,7 +103,7 @@ def weakness(findings: Findings) -> str:
     else:
         return ""
     if compared:
-        return f"This run is the weaker test: {text}. It misses gaps that a full run would show."
+        return f"This run is the weaker test: {text}. It can miss gaps that a full run would show."
     if findings.claims:
         return f"This run is the weaker test: {text}. It leaves more claims undecided."
     return f"This is a short run: {text}."

@@ -146,6 +146,8 @@ def test_prose_takes_its_numbers_from_the_run(results):
         ("{{ printed_value(n == 30) }}", "2 meet"),
         ("{{ printed(size == 30) }}", "unknown name"),
         ("{{ claims() ", "close"),
+        ("{{ printed(value > bias(ols, x, n=30)) }}", "cannot call bias"),
+        ("{{ largest(printed()) }}", "cannot stand inside"),
     ],
 )
 def test_faulty_prose_is_refused_but_stays_text_in_a_description(results, text, message):
