@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from estimators import Column, Fit, FitFailure, Groups, Matrix, estimator
     from mcsim.api import load, replay, run
     from mcsim.errors import InputError, McsimError, RunError
-    from mcsim.external import summarize
+    from mcsim.external.summarize import summarize
     from mcsim.fitting import fit
     from mcsim.plugins import design, function, metric
     from mcsim.results import Results

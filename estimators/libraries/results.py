@@ -104,7 +104,7 @@ def _from_linearmodels(result: Any, terms: Terms) -> Fit:
     ):
         names = _matched(len(names), terms)
     fit = Fit(np.array(result.params, float), np.array(result.std_errors, float), names)
-    if np.shape(getattr(result, "cov", None)) == (len(names), len(names)):
+    if np.shape(getattr(result, "cov", ())) == (len(names), len(names)):
         fit.cov = np.array(result.cov, float)
     if getattr(result, "debiased", False) or getattr(result, "_debiased", False):
         fit.df = result.df_resid

@@ -51,7 +51,7 @@ def main(marker_file: str, parent: int) -> None:
             replies.flush()
             request = pickle.load(requests)
             idle_since[0] = math.inf
-            for message in _serve(*request, marker):
+            for message in _serve(marker, *request):
                 marker[0] = DRAWING
                 replies.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
                 replies.flush()
@@ -69,7 +69,7 @@ def keep_freed_memory() -> None:
 
 
 def _serve(
-    task: Task, first: int, verdicts: dict[int, str], singly: bool, marker: Any
+    marker: Any, task: Task, first: int, verdicts: dict[int, str], singly: bool
 ) -> Iterator[Any]:
     try:
         with collecting() as notices:

@@ -159,7 +159,8 @@ def _registered(shipment: Shipment) -> UserCode | None:
 @contextlib.contextmanager
 def _noting_settings(has_settings: bool) -> Iterator[None]:
     """What a top level says of errors and warnings is to hold for the user's functions alone."""
-    errors, filters = np.geterr(), list(warnings.filters)
+    errors: dict[str, Any] = dict(np.geterr())
+    filters = list(warnings.filters)
     try:
         yield
     finally:

@@ -97,7 +97,8 @@ def load_plugin(path: Path, group: list[Plugin]) -> Plugin:
     files = [vars(module).get("__file__") for module in plugin.neighbours.modules.values()]
     plugin.sources = sorted({*imported, *(Path(file).absolute() for file in files if file)})
     loaded = {vars(module).get("__file__"): vars(module) for module in plugin.modules}
-    for file in (str(path), *map(str, plugin.sources)):
+    loaded[str(real)] = vars(plugin.module)
+    for file in map(str, [real, *plugin.sources]):
         opened.update(named_files(tree_of(Path(file)), loaded.get(file, {"__file__": file})))
     plugin.data = sorted(opened - {plugin.path, *plugin.sources})
     return plugin
@@ -170,10 +171,16 @@ def _noting(plugin: Plugin) -> Iterator[None]:
         _loading.pop()
         sys.dont_write_bytecode = writes
         for name in set(sys.modules) - modules:
-            module, top = sys.modules[name], name.partition(".")[0]
-            python = str(getattr(module, "__dict__", {}).get("__file__")).endswith(".py")
-            if python and top not in modules and top in sys.modules and owner(top) == "user":
-                plugin.neighbours.modules[name] = module
+            if name.partition(".")[0] not in modules and _is_users_source(name):
+                plugin.neighbours.modules[name] = sys.modules[name]
+
+
+def _is_users_source(name: str) -> bool:
+    """Not for a second name, such as the `__mp_main__` that `multiprocessing` gives a script."""
+    members, top = getattr(sys.modules[name], "__dict__", {}), name.partition(".")[0]
+    if members.get("__name__") != name or not str(members.get("__file__")).endswith(".py"):
+        return False
+    return top in sys.modules and owner(top) == "user"
 
 
 def _restore_method(name: str, before: Method | None) -> None:

@@ -32,7 +32,7 @@ def as_fit(result: Any, terms: tuple[str, ...], function: Any = None) -> Fit:
     if result is None:
         code = getattr(inspect.unwrap(function), "__code__", None)
         if code is not None and not returns_a_value(code):
-            raise Unreadable(f"the estimator has no `return` statement; return {_FORMS}")
+            raise Unreadable(f"'{code.co_name}' has no `return` statement; return {_FORMS}")
         raise BadResult(f"the estimator returned nothing; return {_FORMS}")
     try:
         if isinstance(result, dict) and type(result).__name__ != "OptimizeResult":

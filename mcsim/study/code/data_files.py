@@ -36,8 +36,8 @@ def named_files(tree: ast.AST, values: Mapping[str, Any], words: Iterable[str] =
         modes = [a.value for a in given if isinstance(a, ast.Constant) and isinstance(a.value, str)]
         writes = name == "open" and any(re.fullmatch(r"[wax][bt+]*|r[bt]?\+b?", m) for m in modes)
         if name in ("open", "read_text", "read_bytes", "write_text", "write_bytes", "touch"):
-            given = [*given[:1], getattr(call.func, "value", None)]
-            patterns = {paths.pattern(node) for node in given}
+            receiver = getattr(call.func, "value", None)
+            patterns = {paths.pattern(node) for node in (*given[:1], receiver)}
         else:
             patterns = {paths.pattern(node) for node in given[:2]}
         patterns = {pattern for pattern in patterns if os.path.basename(pattern).strip("*")}

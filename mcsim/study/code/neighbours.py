@@ -65,7 +65,7 @@ class Neighbours:
             Neighbours.deactivate()
             Neighbours.active = self
             sys.modules.update(self.modules)
-        if _Finder not in sys.meta_path:  # type: ignore[comparison-overlap]
+        if _Finder not in sys.meta_path:
             sys.meta_path.insert(0, _Finder)
 
     @staticmethod
@@ -104,7 +104,7 @@ class _Finder:
             spec = PathFinder.find_spec(name, path) if top in own.modules else None
         elif name.startswith(_ALIAS):
             place = own.places.get(name.removeprefix(_ALIAS))
-            spec = place and _spec_of_alias(name, place)
+            spec = _spec_of_alias(name, place) if place else None
         elif _is_taken(name):
             return None
         else:
