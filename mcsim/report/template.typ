@@ -130,7 +130,7 @@
     columns: (0pt, ..item.shares.map(share => if share > 0 { share * 1fr } else { auto })),
     align: (j, _) => top + if j <= last-left + 1 { left } else { right },
     stroke: none,
-    inset: (x: if item.width > 8 { 3.5pt } else { 5.5pt }, y: if item.prose.len() > 0 { 4pt } else if item.tall { 3.7pt } else { 2.8pt }),
+    inset: (x: if item.width > 8 and not item.stacked { 3.5pt } else { 5.5pt }, y: if item.prose.len() > 0 { 4pt } else if item.tall { 3.7pt } else { 2.8pt }),
     table.header(table.hline(stroke: 0.8pt), ..table-head(item), table.hline(stroke: 0.5pt)),
     ..table-body(item),
     table.hline(stroke: 0.8pt),
