@@ -2,7 +2,7 @@
 
 import functools
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from mcsim.errors import RunError
@@ -12,7 +12,7 @@ from mcsim.store.block import Block, History, Span, Unreadable, gaps, tile
 from mcsim.store.folder import File, Folder
 from mcsim.store.footers import keep_footers
 from mcsim.store.joining import due_when_finished, due_while_running
-from mcsim.store.origin import Origin, current_origin
+from mcsim.store.origin import current_origin, versions_of
 from mcsim.store.reading import BlockFile
 
 
@@ -49,9 +49,10 @@ class Blocks:
     def spans(self, key: str) -> list[Span]:
         return [(block.start, block.stop) for block in self.under(key)]
 
-    def origins(self, key: str, count: int) -> set[Origin]:
-        """What computed the first `count` replications under `key`."""
-        return {block.origin for block in self.under(key) if block.start < count}
+    def versions(self, counts: Mapping[str, int]) -> dict[str, str]:
+        """Those that computed the first `counts[key]` replications under each key."""
+        used = (b for key, count in counts.items() for b in self.under(key) if b.start < count)
+        return versions_of({block.origin for block in used})
 
     def history(self, key: str) -> History | None:
         known = (self._changed.get(key), self.disk.histories.get(key))

@@ -12,7 +12,7 @@ from mcsim.errors import InputError
 from mcsim.language.reading import earlier_reading
 from mcsim.spec.load import read_spec
 from mcsim.store.disk import write_atomically
-from mcsim.store.origin import current_origin, has_basic_draws
+from mcsim.store.origin import current_origin, has_basic_draws, library_versions
 from mcsim.study.jobs import Job
 from mcsim.study.study import Study, open_study
 
@@ -101,7 +101,7 @@ def describe_run(study: Study, jobs: list[Job]) -> Manifest:
         seed=study.seed,
         full=study.full,
         replications=study.replications,
-        versions=dict(current_origin().versions),
+        versions=dict(current_origin().versions) | library_versions(jobs),
         spec=study.spec.text,
         files=files,
         cells=cells,

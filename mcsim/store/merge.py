@@ -18,7 +18,7 @@ from mcsim.store.manifest import (
     save_manifest,
     stored_study,
 )
-from mcsim.store.origin import draw_alike, versions_of
+from mcsim.store.origin import draw_alike
 from mcsim.store.shards import Shard, check_set
 from mcsim.store.upkeep import archive_earlier_specs, writing
 
@@ -77,8 +77,7 @@ def merge_shards(folders: Sequence[Path], out: Path) -> None:
             target.finish()
             if any(replaced):
                 _log.warning("%s held other results for this study. The shards' replace them.", out)
-            origins = (target.origins(key, count) for key, count in merged.counts.items())
-            merged.versions = versions_of(set().union(*origins)) or merged.versions
+            merged.versions |= target.versions(merged.counts)
             copies = merged.spec_folder(folders[0])
             save_manifest(merged, out, {Path(name): copies / name for name in merged.files})
             archive_earlier_specs(out, merged)

@@ -16,8 +16,10 @@ import numpy as np
 
 from mcsim.language.distributions import DISTRIBUTIONS
 from mcsim.study.jobs import Job
+from mcsim.study.model import Model
 
 _LIBRARIES = ("mcsim", "numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
+_LISTED = {"statsmodels": "statsmodels", "sklearn": "scikit-learn"}
 _BASIC = {"normal", "lognormal", "multivariate_normal", "uniform", "exponential"}
 _BASIC |= {"bernoulli", "choice", "truncated_normal", "weibull", "pareto"}
 _TRIAL_DRAWS = 20_000
@@ -43,6 +45,13 @@ def current_origin() -> Origin:
     # In single precision, since machines may round a logarithm's last digit differently.
     draws = np.array([sampler(_TRIAL_DRAWS) for sampler in samplers], "<f4")
     return Origin(tuple(versions), hashlib.sha256(draws.tobytes()).hexdigest()[:16])
+
+
+def library_versions(jobs: Iterable[Job]) -> dict[str, str]:
+    """Of the libraries whose models `jobs` name. Keys cover these, so blocks need not."""
+    models = (model for job in jobs for model in job.models.values() if isinstance(model, Model))
+    named = {model.method.name.partition(".")[0] for model in models}
+    return {name: _version(name) for library, name in _LISTED.items() if library in named}
 
 
 def has_basic_draws(job: Job) -> bool:

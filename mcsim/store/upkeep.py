@@ -36,15 +36,19 @@ def writing(out: Path, blocks: Blocks) -> Iterator[None]:
         yield
 
 
-def archive_earlier_specs(out: Path, current: Manifest) -> None:
+def archive_earlier_specs(out: Path, current: Manifest, in_use: Path | None = None) -> None:
     """Move the copies that earlier runs kept into one archive, so that reruns add no files.
 
     It has ID/spec.yaml and ID/manifest.json, and each other file once, as files/CHECKSUM/NAME.
+
+    Args:
+        in_use: The folder of the spec that is being run, which may be one of those copies.
     """
     specs = current.spec_folder(out).parent
-    folders = [
-        path for path in sorted(specs.iterdir()) if path.is_dir() and path.name != current.id
-    ]
+    kept = {current.spec_folder(out).resolve(), in_use and in_use.resolve()}
+    folders = sorted(
+        path for path in specs.iterdir() if path.is_dir() and path.resolve() not in kept
+    )
     if not folders:
         return
     path = specs / "earlier.zip"
@@ -54,8 +58,9 @@ def archive_earlier_specs(out: Path, current: Manifest) -> None:
     with draft(path, durable=True) as file:
         with contextlib.suppress(FileNotFoundError), path.open("rb") as so_far:
             shutil.copyfileobj(so_far, file.stream)
-        options = {"compresslevel": 1, "strict_timestamps": False}
-        with zipfile.ZipFile(file.stream, "a", zipfile.ZIP_DEFLATED, **options) as archive:  # type: ignore[call-overload]
+        with zipfile.ZipFile(
+            file.stream, "a", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+        ) as archive:
             held = set(archive.namelist())
             for folder in folders:
                 for name, source in _members(folder):

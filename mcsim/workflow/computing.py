@@ -53,7 +53,7 @@ class Computation:
     def rehearse(self, recompute: list[str], earlier: Manifest | None) -> None:
         """Settle what is to be computed, and try it. Nothing is written."""
         if self.reuse:
-            self.reuse.recompute(self.shares, recompute)
+            self.reuse.recompute(self.shares, recompute, sharded=self.shard is not None)
             same = bool(earlier and earlier.earlier_reading and earlier.spec == self.manifest.spec)
             self.reuse.check_format_1(self.study, self.jobs, same)
             self.reuse.keep_draws_apart(self.shares)

@@ -1,7 +1,6 @@
 """Stored results that a run must not reuse, although their keys are right."""
 
 import logging
-import sys
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
@@ -53,7 +52,7 @@ class Reuse:
     time_limit: float | None
     discarded: set[str] = field(default_factory=set)
 
-    def recompute(self, shares: dict[Job, Span], labels: Collection[str]) -> None:
+    def recompute(self, shares: dict[Job, Span], labels: Collection[str], sharded: bool) -> None:
         """Discard the results of the estimators `labels`, and of those that read their fits."""
         for job, share in shares.items():
             named = [model for label, model in job.models.items() if label in labels]
@@ -63,7 +62,7 @@ class Reuse:
                 history = self.blocks.history(key)
                 # Shards that share a folder must not undo each other's recomputing.
                 done = history and history.generation and not tile(self.blocks.under(key), share)
-                if not done:
+                if not (sharded and done):
                     self._discard(key)
 
     def check_format_1(self, study: Study, jobs: Iterable[Job], same_spec: bool) -> None:
@@ -105,7 +104,7 @@ class Reuse:
         """
         here, changed, versions = current_origin(), [], set()
         for job, share in shares.items():
-            origins = {key: self.blocks.origins(key, sys.maxsize) for key in job.keys.values()}
+            origins = {key: {b.origin for b in self.blocks.under(key)} for key in job.keys.values()}
             together, basic = set().union(*origins.values()), has_basic_draws(job)
             if any(gaps(self.blocks.spans(key), share) for key in origins):
                 together.add(here)

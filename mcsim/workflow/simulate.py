@@ -14,7 +14,6 @@ from mcsim.runner.progress import compiling_shown
 from mcsim.status import doing, silent
 from mcsim.store.blocks import Blocks
 from mcsim.store.manifest import FOLDER, Manifest, describe_run, earlier_manifest, save_manifest
-from mcsim.store.origin import versions_of
 from mcsim.store.shards import Shard
 from mcsim.store.upkeep import archive_earlier_specs, writing
 from mcsim.study.jobs import plan, try_design
@@ -68,15 +67,14 @@ def run_study(
             run.complete()
             if shard:
                 manifest.shards = sorted({*manifest.shards, shard.index})
-            origins = (blocks.origins(key, count) for key, count in manifest.counts.items())
-            manifest.versions = versions_of(set().union(*origins)) or manifest.versions
+            manifest.versions |= blocks.versions(manifest.counts)
             manifest.run_notices = heard[planned:]
             save_manifest(manifest, out, study.files)
             findings = None
             if not shard:
                 findings = find_stored(study, manifest, blocks)
                 publish(findings, out, documents=report)
-            archive_earlier_specs(out, manifest)
+            archive_earlier_specs(out, manifest, in_use=study.spec.folder)
     return findings
 
 

@@ -69,7 +69,7 @@ def test_a_fault_at_any_step_of_the_migration_loses_nothing(tmp_path):
 
 def test_a_frozen_run_extends_and_keeps_its_plugins_results(tmp_path, caplog):
     held = stored(folder := frozen(1, tmp_path))
-    (source,) = shutil.copytree(folder / "replications/specs", tmp_path / "specs").iterdir()
+    (source,) = (folder / "replications/specs").iterdir()
     extended = run(source / "spec.yaml", folder, replications=25)
     fresh = run(source / "spec.yaml", tmp_path / "fresh", replications=25)
     pd.testing.assert_frame_equal(extended.summary, fresh.summary, rtol=1e-9)  # another CPU's
