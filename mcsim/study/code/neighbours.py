@@ -5,6 +5,7 @@ would hide Python's or mcsim's from every library. Such a namesake is imported u
 and only by the `import` statements of the plugin and its neighbours.
 """
 
+import ast
 import builtins
 import importlib
 import sys
@@ -15,11 +16,16 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 from typing import Any
 
-from mcsim.study.code.sources import follow_imports, imported_names, tree_of
+from mcsim.study.code.sources import (
+    defined_names,
+    follow_imports,
+    imported_names,
+    members_used,
+    tree_of,
+)
 
 _ALIAS = "mcsim_neighbour_"
 _OWN_PACKAGE = Path(__file__).resolve().parents[3] / "estimators"
-_won: set[Path] = set()  # neighbours that have gone before a namesake in this process
 
 
 class Neighbours:
@@ -40,21 +46,18 @@ class Neighbours:
 
     @classmethod
     def of(cls, plugin: Path) -> "Neighbours":
-        """Prefer what the plugin imports by name, unless a namesake is imported already."""
+        """Prefer the neighbours that the plugin imports by name, directly or not."""
         cls.deactivate()
-        folder, beside = plugin.parent, dict[str, Path]()
+        beside: dict[str, Path] = {}
         while True:
             files = follow_imports(imported_names(tree_of(plugin)), plugin, beside).files
-            names = [name for file in (plugin, *files) for name in imported_names(tree_of(file))]
-            count = len(beside)
-            for top in (name.partition(".")[0] for name in names):
-                place = _place(folder, top)
-                free = top not in sys.modules or top == "estimators" or place in _won
-                if top and place and free and top != "mcsim" and place != plugin:
+            trees, count = [tree_of(file) for file in (plugin, *files)], len(beside)
+            for top in {name.partition(".")[0] for tree in trees for name in imported_names(tree)}:
+                place = _place(plugin.parent, top) if top else None
+                if place and place != plugin and _is_meant(top, place, trees):
                     beside[top] = place
             if len(beside) == count:
-                _won.update(place for top, place in beside.items() if _is_taken(top))
-                return cls(folder, sorted(beside))
+                return cls(plugin.parent, sorted(beside))
 
     @property
     def places(self) -> dict[str, Path]:
@@ -169,6 +172,17 @@ def _place(folder: Path, name: str) -> Path | None:
     if (module := folder / f"{name}.py").is_file():
         return module
     return package if name == "estimators" and any(package.glob("*.py")) else None
+
+
+def _is_meant(name: str, place: Path, importers: list[ast.Module]) -> bool:
+    """A module of Python's that is loaded already yields only to one that has what is asked for."""
+    if name == "estimators" or name not in sys.modules:
+        return True
+    if not _is_taken(name):
+        return False
+    offered = defined_names(tree_of(place if place.is_file() else place / "__init__.py"))
+    asked = {member for tree in importers for member in members_used(tree, name)}
+    return any(member in offered or _place(place, member) for member in asked)
 
 
 def _is_taken(name: str) -> bool:

@@ -89,6 +89,29 @@ def imported_names(tree: ast.AST) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def members_used(tree: ast.AST, module: str) -> set[str]:
+    """What a tree imports from the top-level `module`, or takes as its attributes."""
+    parts = (name.split(".") for name in imported_names(tree))
+    found = {part[1] for part in parts if part[0] == module and len(part) > 1}
+    aliases = {
+        n.asname or module for n in nodes(tree) if isinstance(n, ast.alias) and n.name == module
+    }
+    for node in nodes(tree):
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in aliases:
+            found.add(node.attr)
+    return found
+
+
+def defined_names(tree: ast.Module) -> set[str]:
+    """Of a module's functions, classes and variables, and "*" for all of them if it has any."""
+    found = {node.name for node in tree.body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
+    for statement in tree.body:
+        if isinstance(statement, ast.Assign | ast.AnnAssign):
+            names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+            found |= {name.id for name in names if isinstance(name.ctx, ast.Store)}
+    return found | {"*"} if found else found
+
+
 def follow_imports(names: Iterable[str], file: Path | None, beside: dict[str, Path]) -> Imports:
     """What importing `names` in `file` leads to. `beside` locates a plugin's neighbours."""
     found, waiting = Imports(), [(name, file) for name in names]

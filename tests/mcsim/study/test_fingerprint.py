@@ -64,9 +64,9 @@ EDITS = {
         {"lib/far.py": "K = VALUE"},
     ),
     "a namesake of Python's": (
-        "import tabnanny",
-        "return tabnanny.K",
-        {"tabnanny.py": "K = VALUE"},
+        "import json",
+        "return json.K",
+        {"json.py": "K = VALUE"},
     ),
     "estimators.py": ("import estimators", "return estimators.K", {"estimators.py": "K = VALUE"}),
     "generated code": ("exec('def g(): return VALUE', ns := {})\ng = ns['g']", "return g()", {}),
