@@ -429,6 +429,13 @@ tables:
     columns: [parameter]
 
 figures:
+  - name: aberrant
+    title: Three aberrant points upset maximum likelihood, whatever the sample size
+    section: verdict
+    experiment: aberrant
+    metrics: [rmse]
+    x: recorded
+    columns: 2
   - name: coverage
     title: Coverage of 95% intervals for the slope
     experiment: inference
@@ -437,11 +444,4 @@ figures:
     x: n
     log_x: true
     rule: 0.95
-    columns: 2
-  - name: aberrant
-    title: Three aberrant points upset maximum likelihood, whatever the sample size
-    section: verdict
-    experiment: aberrant
-    metrics: [rmse]
-    x: recorded
     columns: 2

@@ -135,10 +135,10 @@ conclusion:
   - >-
     Of the {{ printed() }} values in Tables 1–8, {{ printed(verdict == "differs") }} lie outside the
     band that simulation noise allows, about as many as chance would put there. The printed errors
-    of the fitted probabilities are typically
-    within {{ typical_gap(metric == "mse"):.0% }} of ours, and no gap touches the authors' conclusions.
-    One side remark holds only in part: the bias of the OLS intercept does not always grow with the
-    share of probabilities at 1. The paper's own Tables 3 and 4 show the exception.
+    of the fitted probabilities are typically within {{ typical_gap(metric == "mse"):.0% }} of ours.
+    Two side remarks hold only in part. The bias of the OLS intercept does not always grow with the
+    share of probabilities at 1, as the paper's own Tables 3 and 4 show. And with a uniform
+    regressor, probit and logit do not always beat OLS.
 
 caveats:
   - The paper has only 100 replications, so its values are noisy and agreement with them is loose.
@@ -179,7 +179,6 @@ methods:
     equation: >-
       \operatorname{plim} \hat\beta_1 = \gamma \beta_1, \quad
       \operatorname{plim} \hat\beta_0 = \pi + \gamma \beta_0 + \beta_1 \sigma (\phi(c_0) - \phi(c_1))
-  infeasible: A benchmark that no user could compute, since it is told which rows to keep.
 
 materials:
   - {item: The working paper with Tables 1–10, available: true, note: As scanned text.}
@@ -276,13 +275,6 @@ tables:
   - {<<: *mse, name: table_6, title: "MSE of the fitted probabilities, γ = 0.75, π = 0.20", where: gamma == 0.75 and pi == 0.2 and n <= 1000}
   - {<<: *mse, name: table_7, title: "MSE of the fitted probabilities, γ = 0.25, π = 0.10", where: gamma == 0.25 and pi == 0.1 and n <= 1000}
   - {<<: *mse, name: table_8, title: "MSE of the fitted probabilities, γ = 0.25, π = 0.20", where: gamma == 0.25 and pi == 0.2 and n <= 1000}
-  - <<: *bias
-    name: ols_limit
-    section: appendix
-    title: The bias of OLS at n = 2,000 beside its probability limit
-    where: n == 2000
-    estimators: [ols, ols_limit]
-    rows: [gamma, pi, beta0, beta1]
   - name: effect
     title: Bias of the marginal effect at the mean of x, for β₀ = −0.5 and β₁ = 1
     where: beta0 == -0.5 and beta1 == 1 and n <= 1000
@@ -312,7 +304,14 @@ tables:
     panels: [gamma, n]
     rows: [estimator]
     digits: 3
-    note: Coverage is of 95% intervals, whose errors take the kept rows as given.
+    note: The standard errors take the kept rows as given.
+  - <<: *bias
+    name: ols_limit
+    section: appendix
+    title: The bias of OLS at n = 2,000 beside its probability limit
+    where: n == 2000
+    estimators: [ols, ols_limit]
+    rows: [gamma, pi, beta0, beta1]
   - name: shares
     title: Means of what else SLS reports, π = 0.10
     section: appendix
@@ -456,6 +455,13 @@ claims:
     experiment: uniform
     estimators: [ols, probit, logit]
     holds: mse(sls, probability) < mse(estimator, probability)
+  - text: With a uniform x the other results are similar too, so that probit and logit beat OLS.
+    source: Section 5
+    experiment: uniform
+    estimators: [probit, logit]
+    over: gamma
+    holds: mse(estimator, probability) < mse(ols, probability)
+    note: The paper says only "similar", and its uniform design may not be ours.
 
   - text: The intervals of the weighted refit cover the slope too seldom.
     ours: true
