@@ -42,22 +42,15 @@ def misreadings(study: Study) -> list[str]:
     ways on its first replications.
     """
     found: dict[int, str] = {}
-    written: _Written = []
-    for place, text in written_values(study.spec):
-        if _key(place) not in _SIMULATED or place.path[-1] == "name":
-            continue
+    for place, text in _simulated(study):
         now = _expressions(text)
         with earlier_reading(SPELLING):
             before = _expressions(text)
         for (new, _), (old, _) in zip(now, before, strict=False):
             if new.text != old.text:
                 found.setdefault(place.line, f"read {shorten(new.text)} as {shorten(old.text)}")
-        written += [(place, *pair) for pair in now]
     for experiment in study.experiments.values():
-        own = [entry for entry in written if _belongs(entry[0], experiment)]
-        for line, fault in (
-            _conditions(study, experiment, own) if any(_has_condition(e[1]) for e in own) else ()
-        ):
+        for line, fault in _conditions(study, experiment, _written(study, experiment)):
             found.setdefault(line, _FAULTS[fault])
     return [
         f"Line {line} of the spec: the release that stored these results {what}, so they may be "
@@ -66,9 +59,36 @@ def misreadings(study: Study) -> list[str]:
     ]
 
 
+def misread_samples(study: Study) -> set[str]:
+    """The experiments with a misreading that no storage key shows: in their samples or fits."""
+    found = set()
+    for name, experiment in study.experiments.items():
+        written = [
+            entry
+            for entry in _written(study, experiment)
+            if _key(entry[0]) != "only" and entry[0].path[-1] != "when"
+        ]
+        if any(_conditions(study, experiment, written)):
+            found.add(name)
+    return found
+
+
+def _simulated(study: Study) -> Iterator[tuple[Place, str]]:
+    for place, text in written_values(study.spec):
+        if _key(place) in _SIMULATED and place.path[-1] != "name":
+            yield place, text
+
+
+def _written(study: Study, experiment: Experiment) -> _Written:
+    own = (pair for pair in _simulated(study) if _belongs(pair[0], experiment))
+    return [(place, *found) for place, text in own for found in _expressions(text)]
+
+
 def _conditions(
     study: Study, experiment: Experiment, written: _Written
 ) -> Iterator[tuple[int, str]]:
+    if not any(_has_condition(expression) for _, expression, _ in written):
+        return
     spec, cells = experiment.spec, []
     for reading in (contextlib.nullcontext(), earlier_reading(MISSING, ROUNDING)):
         with contextlib.suppress(InputError), reading:

@@ -6,7 +6,7 @@ from mcsim.language.reading import earlier_reading
 from mcsim.notices import collecting
 from mcsim.spec.load import load_spec
 from mcsim.study.jobs import plan
-from mcsim.study.misread import misreadings
+from mcsim.study.misread import misread_samples, misreadings
 from mcsim.study.study import open_study
 from tests.mcsim.support import spec
 
@@ -66,5 +66,7 @@ def fitting(formula, **keys):
     ],
 )
 def test_only_what_format_1_misread_is_named(changes, fault):
-    found = misreadings(study(**changes))
+    found = misreadings(opened := study(**changes))
+    hidden = fault in ("a missing value", "rounding") and "only" not in changes
+    assert misread_samples(opened) == ({""} if hidden else set())
     assert [fault in text for text in found] == ([True] if fault else [])
