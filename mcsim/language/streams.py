@@ -9,6 +9,9 @@ from numpy.random import SFC64, Generator
 
 from estimators.core.fit import Array
 
+# Below it, rounding could set a compiled Poisson draw apart from NumPy's about once in 10¹³.
+_LARGE_MEAN = 100.0
+
 
 class Streams:
     """Draws of shape (samples, rows), of which each SFC64 state makes an equal run of samples.
@@ -30,6 +33,18 @@ class Streams:
 
         out = np.empty(size)
         fill_uniform(self._states, out.reshape(len(self._states), -1))
+        return out
+
+    def poisson(self, mean: Any, size: tuple[int, ...]) -> Array:
+        from mcsim.language.ziggurat import fill_poisson
+
+        out, lines = np.empty(size), len(self._states)
+        means = np.require(np.broadcast_to(mean, size), float, ["C", "W"]).reshape(lines, -1)
+        for state, own, part in zip(self._states, means, out.reshape(lines, -1), strict=True):
+            if own.max() < _LARGE_MEAN:
+                fill_poisson(state, own, np.exp(-own), part)
+            else:
+                part[:] = Streams(state[None])._draw(Generator.poisson, own, own.shape)
         return out
 
     def __getattr__(self, name: str) -> Callable[..., Array]:

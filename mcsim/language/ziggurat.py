@@ -1,4 +1,4 @@
-"""NumPy's normal and uniform draws from an SFC64 stream, number for number, but faster.
+"""NumPy's normal, uniform and Poisson draws from an SFC64 stream, number for number, but faster.
 
 NumPy reaches the bit generator through a function pointer for every draw. Here the generator
 (Doty-Humphrey's SFC64) and the ziggurat (Marsaglia and Tsang, 2000) are one loop, with the state
@@ -54,6 +54,46 @@ def fill_uniform(states: Array, out: Array) -> None:
             bits, a, b, c, steps = _step(a, b, c, steps)
             out[j, i] = ((bits >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
         states[j, 0], states[j, 1], states[j, 2], states[j, 3] = a, b, c, steps
+
+
+@lean_scalar
+def fill_poisson(state: Array, means: Array, limits: Array, out: Array) -> None:
+    """Fill `out` as `Generator.poisson` would, given the `limits` exp(-means).
+
+    A small mean counts the uniforms whose product stays above its limit. That is one loop over the
+    uniforms, since a loop for each row would end unpredictably.
+    """
+    i = np.uint64(0)
+    while i < len(out):
+        a, b, c, steps = state[0], state[1], state[2], state[3]
+        count, product = 0.0, 1.0
+        while i < len(out) and 0.0 < means[i] < 10.0:
+            bits, a, b, c, steps = _step(a, b, c, steps)
+            product *= ((bits >> 11) & 0x1FFFFFFFFFFFFF) / 2.0**53
+            out[i], done = count, product <= limits[i]
+            count, product = (0.0 if done else count + 1.0), (1.0 if done else product)
+            i += np.uint64(done)
+        state[0], state[1], state[2], state[3] = a, b, c, steps
+        if i < len(out):
+            out[i] = _large_poisson(state, means[i]) if means[i] > 0.0 else 0.0
+            i += np.uint64(1)
+
+
+@lean_scalar
+def _large_poisson(state: Array, mean: float) -> float:
+    """Hörmann's (1993) transformed rejection with squeeze, for a mean of 10 or more."""
+    b = 0.931 + 2.53 * math.sqrt(mean)
+    a = -0.059 + 0.02483 * b
+    while True:
+        u, v = _uniform(state) - 0.5, _uniform(state)
+        margin = 0.5 - abs(u)
+        k = np.floor((2 * a / margin + b) * u + mean + 0.43)
+        if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2):
+            return k
+        if k >= 0 and (margin >= 0.013 or v <= margin):
+            height = v * (1.1239 + 1.1328 / (b - 3.4)) / (a / margin**2 + b)
+            if math.log(height) <= k * math.log(mean) - mean - math.lgamma(k + 1):
+                return k
 
 
 @lean_scalar
