@@ -11,7 +11,7 @@ from estimators.core.linalg import cholesky, dot, solve
 from estimators.median.losses import Loss, evaluate, pointwise
 from estimators.median.newton import Scratch, descend, hold_on_bounds, norm, scratch_for
 from estimators.median.problem import Minima, Problem, checked
-from estimators.median.search import search
+from estimators.median.search import CONTENDER, search
 from estimators.median.simplex import sort_rows
 from estimators.median.surface import Surface
 
@@ -57,7 +57,7 @@ def _best_bandwidth(
     widest_first, losses, warm = np.empty((count, 1)), np.empty(count), starts
     for b in range(count):
         h = widest_first[b, 0] = bandwidths[count - 1 - b]
-        thetas, values, converged = search(surface, loss, h, limit, warm, simplex, False)
+        thetas, values, converged = search(surface, loss, h, limit, warm, simplex, 0.0)
         if not converged:
             return h, thetas, values, False
         losses[b], followed = values[0], min(_FOLLOWED, len(values))
@@ -72,7 +72,7 @@ def _best_bandwidth(
         if losses[b] >= lowest:
             break
         h = widest_first[b, 0]
-        thetas, values, converged = search(surface, loss, h, limit, starts, simplex, True)
+        thetas, values, converged = search(surface, loss, h, limit, starts, simplex, CONTENDER)
         if not converged:
             return h, thetas, values, False
         rivals = rivals_among(surface, loss, h, thetas, values)

@@ -12,7 +12,7 @@ from estimators.core.jit import kernel
 from estimators.median.losses import Loss, evaluate
 from estimators.median.options import Search, SmoothSearch
 from estimators.median.sample import Sample
-from estimators.median.search import search
+from estimators.median.search import CONTENDER, search
 from estimators.median.surface import Surface, padded, surface_of
 
 _BOUND, _FURTHEST_PILOT, _FURTHEST_DRAW = 100.0, 10.0, 2.0  # in each coefficient's unit
@@ -51,10 +51,12 @@ class Problem:
     def pilot_bandwidth(self) -> float:
         return self.unit * self.n**-0.2
 
-    def minimise(self, loss: Loss, h: float, warm: Array | None = None) -> Minima:
-        """Search from every start, and from the rows of `warm`."""
-        starts = self.starts if warm is None else np.concatenate((warm, self.starts))
-        found = search(self.surface, loss, float(h), self.limit, starts, self.simplex, True)
+    def minimise(self, loss: Loss, h: float) -> Minima:
+        """Search from every start. Only the best minimum is exact to more than three digits."""
+        return self.search(loss, h, self.starts, CONTENDER)
+
+    def search(self, loss: Loss, h: float, starts: Array, within: float) -> Minima:
+        found = search(self.surface, loss, float(h), self.limit, starts, self.simplex, within)
         return checked(h, *found)
 
     def derivatives(self, loss: Loss, h: float, theta: Array) -> tuple[Array, Array]:

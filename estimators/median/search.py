@@ -15,17 +15,23 @@ from estimators.median.surface import Surface
 # Lengths in bandwidths. A last Newton step leaves an error of about its square.
 _LOOK = 5.0  # how far along the valley the last two searches begin
 _COARSE, _FINE = 0.02, 1e-5
-_CONTENDER = 0.01  # a minimum whose summed loss is this near the lowest gets the fine tolerance
+CONTENDER = 0.01  # a minimum whose summed loss is this near the lowest may yet turn out best
 
 
 @kernel
 def search(
-    surface: Surface, loss: Loss, h: float, limit: Array, starts: Array, simplex: bool, fine: bool
+    surface: Surface,
+    loss: Loss,
+    h: float,
+    limit: Array,
+    starts: Array,
+    simplex: bool,
+    within: float,
 ) -> tuple[Array, Array, bool]:
     """The local minima (m, p) and their losses, best first, and whether the best one converged.
 
-    Newton's method finds each to about three digits, and if `fine` the best to ten. Rival minima
-    lie along a valley, so it ends with a look each way along the best one's.
+    Newton's method finds each to about three digits, and those `within` the lowest loss to ten.
+    Rival minima lie along a valley, so it ends with a look each way along the best one's.
     """
     A, weights = surface.A, surface.weights
     if simplex:
@@ -48,9 +54,9 @@ def search(
             surface, loss, h, limit, _COARSE, minima[:found], theta, math.nan, True, room
         )
         found += values[found] < math.inf
-    cutoff = values[_lowest(values[:found])] + _CONTENDER
+    cutoff = values[_lowest(values[:found])] + within
     for m in range(found):
-        if fine and values[m] < cutoff:
+        if values[m] < cutoff:
             values[m], converged[m] = descend(
                 surface, loss, h, limit, _FINE, minima[:0], minima[m], math.nan, False, room
             )

@@ -14,6 +14,7 @@ _OWN_SHARE, _LARGEST = 0.1, 1e10
 # Below this multiple of the last regressor's size, a bandwidth makes the loss so bumpy that
 # rounding decides which minimum a search ends in.
 _BUMPY = 0.12
+_FEWEST = 64  # rows; fewer are often separated, and then rounding decides too
 
 
 class Surface(NamedTuple):
@@ -48,7 +49,7 @@ def surface_of(A: Array, weights: Array, metric: Array) -> Surface:
         lengths[j] = np.sqrt(dot(A[j], A[j]))
         for m in range(j + 1):
             cosines[j, m] = cosines[m, j] = dot(A[j], A[m]) / (lengths[j] * lengths[m])
-    tame = cholesky(cosines, L) and 1 / _LARGEST < lengths[k - 1] < _LARGEST
+    tame = n > _FEWEST and cholesky(cosines, L) and 1 / _LARGEST < lengths[k - 1] < _LARGEST
     for j in range(k):
         tame = tame and L[j, j] > _OWN_SHARE
     rough_from = _BUMPY * lengths[k - 1] / np.sqrt(n) if tame else np.inf

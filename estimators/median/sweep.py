@@ -58,11 +58,11 @@ def _boundaries(problem: Problem) -> tuple[Array, Array]:
 
 def _local_search(problem: Problem, rng: np.random.Generator) -> tuple[Array, Array]:
     """Follow smoothed maxima as the bandwidth shrinks, then the best few along random lines."""
-    p, points = len(problem.size), None
+    p, points = len(problem.size), problem.starts[:0]
     for factor in _SHRINKING:
         h = factor * problem.pilot_bandwidth
-        points = problem.minimise(Loss(ABSOLUTE_NORMAL), h, points).thetas[:_CANDIDATES]
-    assert points is not None
+        starts = np.concatenate((points, problem.starts))
+        points = problem.search(Loss(ABSOLUTE_NORMAL), h, starts, np.inf).thetas[:_CANDIDATES]
     errors, each = (_margins(problem, points) > 0).sum(axis=1), np.arange(len(points))
     whiten, idle = np.linalg.inv(np.linalg.cholesky(problem.surface.metric)), 0
     while idle < _PATIENCE:
