@@ -29,10 +29,9 @@ def closed_forms():
             f"{name}, 100,000 × 20",
             f"{seconds:.2f} s, {seconds / peer:.1f} × statsmodels' OLS with HC1 errors, "
             f"{allocated_megabytes(call):.0f} MB",
-            "seconds",
         )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    show("Peak memory of the whole process", f"{peak:.0f} MB", "under 1 GB")
+    show("Peak memory of the whole process", f"{peak:.0f} MB")
 
 
 def bootstrap(n, k, resamples):

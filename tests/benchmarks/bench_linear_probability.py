@@ -19,7 +19,7 @@ def main():
     variance_at_scale(100_000, [0, 1.3, *[0] * 18], "a steep slope")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
-    show("peak memory of this process", f"{megabytes:.0f} MB", "under 1 GB")
+    show("peak memory of this process", f"{megabytes:.0f} MB")
     against_peers()
 
 
@@ -33,7 +33,6 @@ def variance_at_scale(n, beta, design):
     show(
         f"lpm_ols with variance (6), {n:,} x {len(beta)}, {design}",
         f"{seconds:.2f} s, {near:,} rows within 3 s.e. of the boundary",
-        "seconds",
     )
 
 

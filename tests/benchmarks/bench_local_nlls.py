@@ -52,9 +52,9 @@ def against_nelder_mead(method, name, h):
     theirs = time.process_time() - start
     what = f"{method}, n = 200, h = {h}, twelve starts"
     speed = f"{theirs / ours:.0f} times ({1e3 * ours / len(data):.2f} ms)"
-    show(f"{what}: speed against Nelder-Mead", speed, "50 times")
+    show(f"{what}: speed against Nelder-Mead", speed)
     share = np.mean(np.array(losses) <= np.array(lowest) + 1e-8)
-    show(f"{what}: loss as low", f"{share:.1%} of {len(data)} samples", "98%")
+    show(f"{what}: loss as low", f"{share:.1%} of {len(data)} samples")
 
 
 def whole_study():
@@ -64,7 +64,7 @@ def whole_study():
         spent = cpu_seconds(lambda data=data: [fit_all(m, data, **o) for m, o in STUDY], 0.5)
         show(f"Blevins-Khan, seven estimators, n = {n}", f"{1e3 * spent / len(data):.1f} ms")
         seconds += 6 * 4001 * spent / len(data)
-    show("Blevins-Khan, the fits of Tables 1-6 in full", f"{seconds / 60:.1f} CPU minutes", "20")
+    show("Blevins-Khan, the fits of Tables 1-6 in full", f"{seconds / 60:.1f} CPU minutes")
 
 
 def cross_validation(method):

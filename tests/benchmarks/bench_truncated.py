@@ -40,16 +40,13 @@ def main():
         show(
             f"Draw, probit, truncated probit: CPU a row, N = {N:,}",
             f"{seconds / N * 1e9:.0f} ns",
-            "< 100",
         )
-    show(
-        "Time at N = 200,000 over time at 20,000", f"{ours[200_000] / ours[20_000]:.1f}", "about 10"
-    )
-    show("Peak memory, worker and parent in one process", f"{peak:.0f} MB", "< 500")
+    show("Time at N = 200,000 over time at 20,000", f"{ours[200_000] / ours[20_000]:.1f}")
+    show("Peak memory, worker and parent in one process", f"{peak:.0f} MB")
     rng = np.random.default_rng(0)
     for N in (5000, 200_000):
         peer = cpu_seconds(lambda N=N: script(N, rng), at_least=2.0)
-        show(f"Against statsmodels and SciPy, N = {N:,}", f"{peer / ours[N]:.0f} times", ">= 20")
+        show(f"Against statsmodels and SciPy, N = {N:,}", f"{peer / ours[N]:.0f} times")
 
 
 def seconds_a_replication(N):
