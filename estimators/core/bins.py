@@ -99,8 +99,7 @@ def _add_moments(
             _add_powers(sums, np.int64(slots[i]), offsets[i])
 
 
-@intrinsic
-def _add_powers(typing: Any, sums: Any, slot: Any, d: Any) -> Any:
+def _powers_adder(typing: Any, sums: Any, slot: Any, d: Any) -> Any:
     """Add (1, d, d², d³) to the four `sums` of a slot, as one vector and not singly."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -115,3 +114,6 @@ def _add_powers(typing: Any, sums: Any, slot: Any, d: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(sums, slot, d), lower
+
+
+_add_powers: Any = intrinsic(_powers_adder)

@@ -19,13 +19,13 @@ class Units(NamedTuple):
     """What starts, bounds and bandwidth rules are measured in.
 
     Attributes:
-        index: The unit of length on the index's scale.
+        length: The unit of length on the index's scale.
         axes: Its columns are the changes of θ that count as equally large.
         reach: The unit of each coefficient.
         origin: The θ that counts as zero when the last coefficient is 1.
     """
 
-    index: float
+    length: float
     axes: Array
     reach: Array
     origin: Array

@@ -21,8 +21,8 @@ _LEAST, _MOST = 0.2, 0.95
 
 def binned(rows: Rows) -> tuple[Rows, float]:
     """Weighted points for the rows of a single covariate, and about how wide their bins are."""
-    *fields, width = _bin_cohorts(rows.Z[1], rows.bounds)
-    return Rows(*fields, rows.counts, rows.S), width
+    Z, weights, bounds, width = _bin_cohorts(rows.Z[1], rows.bounds)
+    return Rows(Z, weights, bounds, rows.counts, rows.S), width
 
 
 @kernel

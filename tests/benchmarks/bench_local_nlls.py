@@ -15,15 +15,6 @@ from tests.benchmarks.timing import cpu_seconds, show
 from tests.estimators.median import twins
 
 PAPER = {"sign": 1, "standardize": False, "inference": "none"}
-STUDY = [
-    ("local_nlls", {}),
-    ("jackknife_nlls", {"kappa": "constant"}),
-    ("jackknife_nlls", {"kappa": "rule-of-thumb"}),
-    ("nllsf", {"undersmooth": 1.0}),
-    ("sms", {"undersmooth": 1.0}),
-    ("sms", {"bandwidth": "silverman"}),
-    ("sms", {"bandwidth": "cv"}),
-]
 # Each loss at a bandwidth that the study uses for it at n = 200.
 CASES = [("local_nlls", "normal", 0.35), ("nllsf", "F", 1.0), ("sms", "sms", 0.18)]
 
@@ -55,16 +46,6 @@ def against_nelder_mead(method, name, h):
     show(f"{what}: speed against Nelder-Mead", speed)
     share = np.mean(np.array(losses) <= np.array(lowest) + 1e-8)
     show(f"{what}: loss as low", f"{share:.1%} of {len(data)} samples")
-
-
-def whole_study():
-    seconds = 0.0
-    for n in (100, 200, 400):
-        data = samples(n, 10)
-        spent = cpu_seconds(lambda data=data: [fit_all(m, data, **o) for m, o in STUDY], 0.5)
-        show(f"Blevins-Khan, seven estimators, n = {n}", f"{1e3 * spent / len(data):.1f} ms")
-        seconds += 6 * 4001 * spent / len(data)
-    show("Blevins-Khan, the fits of Tables 1-6 in full", f"{seconds / 60:.1f} CPU minutes")
 
 
 def cross_validation(method):
@@ -107,6 +88,5 @@ if __name__ == "__main__" and sys.argv[1:] == ["coverage"]:
 elif __name__ == "__main__":
     for case in CASES:
         against_nelder_mead(*case)
-    whole_study()
     cross_validation("local_nlls")
     cross_validation("sms")
