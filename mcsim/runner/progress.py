@@ -33,9 +33,8 @@ class Progress:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self._open.close()
-        self._say(
-            f"{self.done:,} fits computed and stored in {duration(time.monotonic() - self.begun)}"
-        )
+        done = "computed" if error else "computed and stored"  # the error may be a full disk
+        self._say(f"{self.done:,} fits {done} in {duration(time.monotonic() - self.begun)}")
 
     def advance(self, fits: int) -> None:
         self.done += fits

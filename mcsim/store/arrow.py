@@ -31,7 +31,8 @@ def to_table(pieces: Sequence[tuple[str, int, Fits]], layout: pa.Schema) -> pa.T
     keys = {key: code for code, key in enumerate(dict.fromkeys(key for key, _, _ in pieces))}
     rows, codes = edges[-1], np.repeat(np.array([keys[p[0]] for p in pieces], np.int32), counts)
     numbers = [np.arange(start + 1, start + fits.count + 1) for _, start, fits in pieces]
-    failures, flags, parts = {}, {}, dict[str, list[tuple[int, Array]]]()
+    failures, flags = dict[int, str](), dict[int, str]()
+    parts: dict[str, list[tuple[int, Array]]] = {}
     for edge, (_, _, fits) in zip(edges, pieces, strict=False):
         failures |= {edge + i: text for i, text in fits.failures.items()}
         flags |= {edge + i: text for i, text in fits.flags.items()}

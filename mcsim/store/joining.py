@@ -13,7 +13,7 @@ MOST_WHILE_RUNNING, MOST_WHEN_FINISHED = 18, 8
 
 _FEWEST_JOINED = 10
 _LARGE_BYTES = 2**30  # a file of this size is left as it is
-_SMALL_BYTES = 2**22  # a finished store of this size is one file
+_SMALL_BYTES = 2**23  # a finished store of this size is one file
 _LONGEST_BLOCK = 1024  # replications that joining puts under one checksum
 _EVERYTHING = (0, sys.maxsize)
 

@@ -18,7 +18,7 @@ from mcsim.store.manifest import (
     save_manifest,
     stored_study,
 )
-from mcsim.store.origin import draw_alike
+from mcsim.store.origin import Origin, draw_alike
 from mcsim.store.shards import Shard, check_set
 from mcsim.store.upkeep import archive_earlier_specs, writing
 
@@ -95,7 +95,7 @@ def _merged(manifests: list[Manifest]) -> Manifest:
 
 def _check_cell(entry: Entry, shares: list[_Share]) -> list[str]:
     """Refuse shares that are unfinished or would not make one run. Gives notices of doubts."""
-    keys, origins = entry.fits.values(), {}
+    keys, origins = entry.fits.values(), dict[Origin, _Share]()
     for share in shares:
         if any(gaps(share.source.spans(key), (share.start, share.stop)) for key in keys):
             raise InputError(f"cannot merge: {share} is missing replications; run it again")

@@ -77,6 +77,7 @@ class Computation:
                     job.replications = self.study.planned(job.cell)
             while self.trials:
                 self._keep(*self.trials.pop(), workers=1)
+            self.blocks.flush()
             while (work := self._missing()) and self.pool:  # twice only if a file is damaged
                 self._compute(work, self.pool)
             if not self._grow():

@@ -19,7 +19,7 @@ from mcsim.store.block import Span, agree, gaps, tile
 from mcsim.store.blocks import Blocks
 from mcsim.store.origin import current_origin, draw_alike, has_basic_draws
 from mcsim.study.jobs import Job
-from mcsim.study.misread import misreadings
+from mcsim.study.misread import misread_samples, misreadings
 from mcsim.study.study import Study
 from mcsim.workflow.earlier import was_stored_wrongly
 
@@ -79,10 +79,10 @@ class Reuse:
             for label, key in job.keys.items()
             if self.blocks.spans(key) and (past := self.blocks.history(key)) and not past.trusted
         ]
-        wrong: set[tuple[str, str]] = set()
         for text in misreadings(study) if doubtful or same_spec else ():
             _log.warning("%s", text)
-            wrong = {(job.cell.experiment, label) for job, label in doubtful}
+        misread = misread_samples(study) if doubtful else set()
+        wrong = {(j.cell.experiment, k) for j, k in doubtful if j.cell.experiment in misread}
         for job, label in counted("checking results of an earlier release", doubtful):
             if (job.cell.experiment, label) not in wrong and not self._reproduces(job, label):
                 wrong.add((job.cell.experiment, label))

@@ -42,7 +42,7 @@ def find_stored(study: Study, manifest: Manifest, blocks: Blocks) -> Findings:
         earlier = manifest.earlier_reading or not all(history.trusted for history in histories)
         if earlier:
             notify_misreadings(study)
-        with doing("computing the metrics"):
+        with doing("summarising"):
             findings = find_out(study, manifest, blocks.read)
         if earlier:
             notify_wrong_fits(findings.troubles)

@@ -168,3 +168,14 @@ def test_a_run_opens_with_the_cells_that_it_had_also_after_its_conversion(tmp_pa
         pass
     opened = mcsim.load(out)
     assert opened.summary.equals(before) and "rounding" in opened.notices[0]
+
+
+def test_results_of_a_misread_condition_are_not_reused_though_their_key_is_the_same(tmp_path):
+    variables = {"x": "normal(0, 1)", "d": "lag(x) > 0", "y": "d + normal(0, 1)"}
+    estimators = {"ols": {"formula": "y ~ x", "missing": "drop"}}
+    source = spec(design={"size": "n", "variables": variables}, estimators=estimators)
+    right = run(source, tmp_path).estimates
+    as_format_1(tmp_path, lambda table: table.assign(df=table.df + (table.replication == 3)))
+    assert "missing value" in mcsim.load(tmp_path).notices[0]
+    assert run(source, tmp_path).estimates.equals(right)
+    assert set(pd.concat(map(pd.read_parquet, files(tmp_path))).df) == {27, 57}
