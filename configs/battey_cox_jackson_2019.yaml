@@ -23,7 +23,7 @@ experiments:
     title: Standard errors and efficiency
     description: Model (1) holds, with E(Y) ever nearer to the ends of its range.
     ours: true
-    replications: 4000
+    replications: 10000
     full_replications: 20000
     grid:
       setting:
@@ -71,7 +71,7 @@ experiments:
     title: The number of fitted values out of range
     description: Model (1) holds. The count is compared with λ and (6) at the true coefficients.
     ours: true
-    replications: 10000
+    replications: 20000
     full_replications: 50000
     grid:
       setting: *near_boundary

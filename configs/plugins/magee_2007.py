@@ -4,6 +4,7 @@ In both, a row belongs to group 1 with probability p, and y has variance 1 there
 group 2. In Section 5.1, x is 1 or a. In Section 5.2, x is exponential with mean 1 or a.
 """
 
+import functools
 import itertools
 import math
 
@@ -44,9 +45,9 @@ def two_point_exact(
     metric: str, estimator: str, n: int, p: float, a: float, mu1: float, variance: float
 ) -> float:
     """The exact bias, rmse or rmse_ratio of ols or a correction (Appendix A.7.1)."""
-    design = int(n), p, [1, a], [mu1, _mu_a(p, a, mu1)], [1, variance]
-    own = two_point_moments(_correction(estimator), *design)
-    return _metrics(own.bias, own.mse, two_point_moments("none", *design).mse)[metric]
+    design = int(n), p, a, mu1, variance
+    bias, mse = _two_point(_correction(estimator), *design)
+    return _metrics(bias, mse, _two_point("none", *design)[1])[metric]
 
 
 @mcsim.function
@@ -74,6 +75,14 @@ def mixture_limit(metric: str, n: int, p: float, a: float, slope: float, varianc
     X = np.vander(x, 2, increasing=True)
     theory = ols_expansion(X, second * slope * x, np.where(second, variance, 1), chances)
     return _limit(theory, n)[metric]
+
+
+@functools.cache
+def _two_point(
+    correction: Correction, n: int, p: float, a: float, mu1: float, variance: float
+) -> tuple[float, float]:
+    moments = two_point_moments(correction, n, p, [1, a], [mu1, _mu_a(p, a, mu1)], [1, variance])
+    return moments.bias, moments.mse
 
 
 def _mu_a(p: float, a: float, mu1: float) -> float:

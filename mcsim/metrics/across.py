@@ -69,7 +69,7 @@ class Across:
         }
         over = self._words(self.keywords.pop("over")) if "over" in self.keywords else None
         given = {key: self.value(node) for key, node in self.keywords.items()}
-        experiment = self.lookup.study.experiment(given.get("experiment", self.cell.experiment))
+        experiment = self.lookup.grid.experiment(self.cell, given)
         lists = {key: given.pop(key) for key in list(given) if isinstance(given[key], list)}
         if over is None:
             over = [key for key in experiment.spec.grid if key not in given]

@@ -45,8 +45,8 @@ class Grid:
         """An experiment, and a value for each of its keys but the `free` ones."""
         if any(isinstance(value, list | np.ndarray) for value in changes.values()):
             raise InputError("a keyword picks a cell by one value of the grid")
-        changes = dict(changes)
-        experiment = self.study.experiment(changes.pop("experiment", cell.experiment))
+        experiment = self.experiment(cell, changes)
+        changes = {key: value for key, value in changes.items() if key != "experiment"}
         for key in (*changes, *(free or ())):
             self._ranked(experiment.name, key)
         coordinates = {}
@@ -59,6 +59,12 @@ class Grid:
                 raise InputError(f"say which '{key}' of {_named(experiment)} is meant")
             coordinates[key] = axis[0] if value is None else self.snap(experiment, key, value)
         return experiment, coordinates
+
+    def experiment(self, cell: Cell, changes: dict[str, Any]) -> Experiment:
+        name = changes.get("experiment", cell.experiment)
+        if isinstance(name, list | np.ndarray):
+            raise InputError('experiment= takes one name, as in experiment="large"')
+        return self.study.experiment(shown(name))
 
     def snap(self, experiment: Experiment, key: str, value: Any) -> Any:
         """The grid's own value, where `value` differs from it by rounding alone."""

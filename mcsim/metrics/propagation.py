@@ -62,7 +62,8 @@ class Propagation(Generic[Key]):
         saved = self._read, self._shift, self._choices
         self._read, self._shift, self._choices = {}, {}, {}
         try:
-            return self._propagate(compute)
+            with np.errstate(all="ignore"):
+                return self._propagate(compute)
         finally:
             self._read, self._shift, self._choices = saved
 

@@ -97,6 +97,7 @@ def test_extremes_and_means_over_cells(source, cells):
         ("crossing(size, rejection(), 0.8)", "not a key of the grid"),
         ("crossing(n, rejection(), 0.8, where=n > 100)", "two or more values"),
         ("largest(rejection(), n=[25, 7])", "no cell with n = 7"),
+        ("largest(rejection(), experiment=[1])", "takes one name"),
         ("largest(rejection(), 1)", "takes one result"),
     ],
 )
