@@ -8,7 +8,7 @@ seed: 2016
 experiments:
   main:
     title: The simulation of Section 5
-    description: N counts the sample before truncation; about 90% and 92% of it participate.
+    description: About 90% of the rows participate in the first setting, and 92% in the second.
     grid: &grid
       N: [2000, 3000, 5000, 8000, 10000, 12000, 15000, 20000, 50000, 200000]
       setting:
@@ -235,7 +235,7 @@ conclusion:
     are spreads of the truncated probit. For its two coefficients the printed standard deviations are
     typically
     {{ typical_gap(estimator == "truncated_probit" and metric == "sd" and parameter in ["gamma0", "gamma1"] and N >= 12000 and not (N == 20000 and setting == 2)):.0% }}
-    too small in large samples, which does not matter. At N = 2,000 ours are up to
+    too small in large samples, which is immaterial. At N = 2,000 ours are up to
     {{ largest_gap(metric == "sd" and N == 2000):.0% }} larger, so there the method is less precise
     than the paper shows.
 
@@ -348,7 +348,7 @@ findings:
       {{ 1 - average((sd(truncated_probit, gamma0_less) / sd(truncated_probit, gamma0_all) + sd(truncated_probit, gamma1_less) / sd(truncated_probit, gamma1_all)) / 2, experiment="trimmed", where=N >= 12000):.1% }},
       {{ 1 - average((sd(truncated_probit, gamma0) / sd(truncated_probit, gamma0_all) + sd(truncated_probit, gamma1) / sd(truncated_probit, gamma1_all)) / 2, experiment="trimmed", where=N >= 12000):.1% }} or
       {{ 1 - average((sd(truncated_probit, gamma0_more) / sd(truncated_probit, gamma0_all) + sd(truncated_probit, gamma1_more) / sd(truncated_probit, gamma1_all)) / 2, experiment="trimmed", where=N >= 12000):.1% }},
-      so the share is 0.25%. It predicts the smaller samples in part. From N = 3,000 to 8,000 the
+      and 0.25% comes nearest. It predicts the smaller samples in part. From N = 3,000 to 8,000 the
       typical gap falls from
       {{ typical_gap(estimator == "truncated_probit" and metric == "sd" and parameter in ["gamma0", "gamma1"] and 3000 <= N <= 8000):.1% }}
       to {{ typical_gap(3000 <= N <= 8000, name="trimmed"):.1% }}. At N = 2,000 it falls from
@@ -502,12 +502,14 @@ claims:
     text: A thousand more rows close more of that gap in a small sample than in a large one.
     where: N < 50000
     holds: delta_R(truncated_probit, parameter) < delta_R(truncated_probit, parameter, N=50000)
+    sides: [ΔR, "ΔR at N = 50,000"]
   - <<: *rule
     text: The truncated probit converges faster than √N.
     source: Abstract and Section 7
     where: N < 200000
     thresholds: *usual
     holds: rate_truncated_probit(truncated_probit, parameter) > 0.5 + near
+    sides: [δ, 1/2 plus our margin]
     over: [N]
     note: Section 5 itself limits the claim to small samples.
   - <<: *rule
@@ -515,12 +517,14 @@ claims:
     where: 20000 <= N < 200000
     thresholds: *usual
     holds: abs(rate_truncated_probit(truncated_probit, parameter) - 0.5) < near
+    sides: [the distance of δ from 1/2, ""]
   - <<: *rule
     text: The full-sample probit's rate is close to √N throughout.
-    where: N < 200000
+    where: 3000 <= N <= 50000
     thresholds: *usual
-    holds: rate_probit(probit, parameter) > 0.5 - near and rate_probit(probit, parameter) < 0.5 + near
-    over: [N]
+    holds: abs(rate_probit(probit, parameter) - 0.5) < near
+    sides: [the distance of δ from 1/2, ""]
+    note: These are the sizes of Table I.
   - <<: *rule
     text: The two probits give nearly the same estimates, especially above N = 5,000.
     source: Sections 5 and 7
@@ -528,6 +532,7 @@ claims:
       same: {value: 0.02, meaning: the relative gap between their means that counts as none}
       similar: {value: 0.1, meaning: the gap allowed in the smaller samples}
     holds: abs(mean(truncated_probit, parameter) / mean(probit, parameter) - 1) < (same if N > 5000 else similar)
+    sides: [the relative gap between their means, our threshold]
     over: [N]
   - <<: *rule
     text: In Tables III–V the two kinds of standard deviation are almost identical.
@@ -535,6 +540,7 @@ claims:
     estimators: [probit, truncated_probit]
     thresholds: {same: {value: 0.05, meaning: the relative gap that counts as almost identical}}
     holds: abs(sd(estimator, parameter) / mean_se(estimator, parameter) - 1) < same
+    sides: [the relative gap between the two, ""]
     over: [estimator, N]
     note: The printed ones agree at every size. Ours have more extreme fits in small samples.
   - <<: *rule
@@ -557,6 +563,7 @@ claims:
     parameters: [mu_z, sigma_z]
     thresholds: {none: {value: 0.005, meaning: the relative median bias that counts as none}}
     holds: abs(median_bias(truncated_probit, parameter) / median(truncated_probit, parameter)) < none
+    sides: &relative [the relative median bias, ""]
   - text: The procedure corrects the selection bias in the equation of interest.
     source: Section 6
     experiment: correction
@@ -564,6 +571,7 @@ claims:
     thresholds: {left: {value: 0.25, meaning: the share of OLS's bias that may be left}}
     where: dependence == "linear"
     holds: abs(bias(estimator, beta1)) < left * abs(bias(ols, beta1))
+    sides: ["", our share of OLS's bias]
     note: The design is ours. Section 2.1 asks for linear dependence if the Mills ratio is used.
   - text: Without linear dependence the Mills ratio is biased, and Robinson's form is the remedy.
     source: Section 2.1
@@ -578,6 +586,7 @@ claims:
     parameters: [gamma0, gamma1, gamma2, gamma3]
     thresholds: *recovered
     holds: abs(median_bias(truncated_probit, parameter) / median(truncated_probit, parameter)) < small
+    sides: *relative
     over: [N]
     note: The design is ours.
   - text: So can a cohort's share and its participation under another rule, even under separation.
@@ -587,6 +596,7 @@ claims:
     parameters: [share_2, participation_rate_2_under_1]
     thresholds: *recovered
     holds: abs(median_bias(estimator, parameter) / median(estimator, parameter)) < small
+    sides: *relative
     over: [estimator]
     note: The design is ours.
   - text: If the covariate is skewed before selection, the interval for its mean covers too rarely.

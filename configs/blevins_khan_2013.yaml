@@ -183,7 +183,7 @@ estimands:
 
 materials:
   - {item: The article with Tables 1–6, available: true, note: Our scanned text lacks one formula.}
-  - {item: The image of Figure 1, available: false, note: Its values of βF are not in the text.}
+  - {item: The image of Figure 1, available: false, note: Its constants are not in the text.}
   - {item: The authors' Fortran code and seeds, available: false}
   - {item: Horowitz (1992), available: false, note: The source of the plug-in bandwidth.}
 
@@ -215,7 +215,7 @@ decisions:
     decision: The rule of thumb v multiplies the variance, which scales κ by the fifth root of v.
     reason: Our copy has lost the formula, and this fits the words around it.
   - point: The function F of NLLSF runs only from 0.159 to 0.841.
-    decision: We keep it as printed, with βF = 1.
+    decision: We keep it as printed, with its constant at 1.
     reason: Section 4 says so.
   - point: The plug-in bandwidth of NLLSF and SMS-1.
     decision: Updated twice, each on its own loss, within 0.001 and 1,000.
@@ -259,7 +259,9 @@ findings:
       {{ median(nlls, bandwidth, errors="normal", heteroscedastic=true, n=400):.2f }} at 400, and β's bias is
       {{ bias(nlls, beta, errors="normal", heteroscedastic=true, n=100):.2f }} and
       {{ bias(nlls, beta, errors="normal", heteroscedastic=true, n=400):.2f }}. The printed tables show
-      the same. In Table 6 our bias is higher than theirs. At n = 400 it is
+      the same. In Table 6 our bias is higher than theirs, which is
+      {{ printed_value(errors == "cauchy" and heteroscedastic and n == 400 and estimator == "nlls" and parameter == "beta" and metric == "bias"):.2f }}
+      at n = 400. Ours is
       {{ bias(nlls, beta, experiment="fixed_bandwidth", h=1):.2f }} at a fixed bandwidth of 1, near where
       cross-validation lands, but {{ bias(nlls, beta, experiment="fixed_bandwidth", h=0.6):.2f }} at 0.6 and
       {{ bias(nlls, beta, experiment="fixed_bandwidth", h=2):.2f }} at 2. So the paper's choices may have
@@ -272,7 +274,7 @@ findings:
       differ. With 0.4705, {{ printed(verdict == "differs" and parameter == "alpha", name="approximate_median") }}
       do, in {{ replications(experiment="approximate_median"):,.0f }} replications. We inferred the value
       from the gap that it explains, so it changes no count.
-  - title: Two smaller gaps stay open
+  - title: NLLSF's higher bias, and the spreads under Cauchy errors, are not fully explained
     text: >-
       NLLSF's bias is higher here. For β with normal errors and n = 200 it is
       {{ bias(nllsf, beta, experiment="flatter_f", heteroscedastic=false):.3f }}, against the printed
@@ -293,8 +295,8 @@ labels:
   sms_1: SMS-1
   sms_2: SMS-2
   sms_3: SMS-3
-  flatter: NLLSF, βF = 0.8
-  narrower: NLLSF, 0.7 h
+  flatter: NLLSF, flatter
+  narrower: NLLSF, narrower
   simplex_1: SMS-1, Nelder–Mead
   simplex_2: SMS-2, Nelder–Mead
   simplex_3: SMS-3, Nelder–Mead
@@ -373,6 +375,7 @@ tables:
     title: NLLSF with a flatter F or a narrower bandwidth; normal errors, n = 200
     experiment: flatter_f
     panels: [heteroscedastic]
+    note: The flatter F has the constant 0.8 for 1. The narrower bandwidth is 0.7 times the rule's.
   - <<: *table
     name: starts
     title: SMS-2 with and without the random starts; Cauchy errors, n = 100
@@ -401,7 +404,7 @@ tables:
 figures:
   - name: figure_1
     title: Non-linear regression functions F
-    note: Equation (3.1). The values of βF are our choice.
+    note: Equation (3.1). The values of F's constant are our choice.
     kind: curves
     experiment: main
     where: errors == "normal" and not heteroscedastic and n == 100
@@ -411,10 +414,10 @@ figures:
     range: [-4, 4]
     curves:
       Normal cdf: normal_cdf(v)
-      βF = 0.5: 0.5 + 0.5 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
-      βF = 1: 0.5 + 1 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
-      βF = 1.5: 0.5 + 1.5 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
-      βF = 2: 0.5 + 2 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
+      Constant 0.5: 0.5 + 0.5 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
+      Constant 1: 0.5 + 1 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
+      Constant 1.5: 0.5 + 1.5 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
+      Constant 2: 0.5 + 2 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
   - &across
     name: median_bias_by_design
     title: Median bias of β across the six designs
@@ -468,6 +471,7 @@ claims:
     estimators: [jknlls_1, jknlls_2, sms_1, sms_2, sms_3]
     holds: rmse(nllsf, parameter) < rmse(estimator, parameter)
     over: [errors, n]
+    note: With chi-square errors the printed margins are thin too. Table 4 has SMS-1 just ahead for α at n = 200.
   - <<: *claim
     text: With chi-square errors and n = 400, SMS-1 has the lowest RMSE for α.
     where: errors == "chi_square" and n == 400
@@ -480,7 +484,8 @@ claims:
     estimators: [nlls, jknlls_1, jknlls_2, nllsf]
     holds: rmse(estimator, parameter, heteroscedastic=false) < rmse(estimator, parameter)
     cells: most
-    note: We compare RMSEs. Most exceptions are at n = 100.
+    sides: [the RMSE without heteroscedasticity, that with it]
+    note: We compare RMSEs.
   - <<: *claim
     text: NLLS and NLLSF outperform SMS in many designs, especially in the smaller samples.
     estimators: [nlls, nllsf]
