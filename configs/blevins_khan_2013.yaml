@@ -85,7 +85,7 @@ experiments:
     ours: true
     grid: {errors: *errors, heteroscedastic: [false, true], n: [100]}
     replications: 300
-    full_replications: 2000
+    full_replications: 1000
     estimators:
       sms_1: *sms_1
       simplex_1: {<<: *sms_1, optimizer: nelder-mead}

@@ -60,6 +60,7 @@ def cpu_time(checkout, name, share):
         return f'{found[1]}"max({FEWEST}, floor({share:.6f} * ({found[2].strip()})))" '
 
     own = checkout / ".venv" / "bin" / "python"
+    path = [str(checkout), os.environ.get("PYTHONPATH")]
     with tempfile.TemporaryDirectory() as folder:
         spec = shutil.copytree(checkout / "configs", Path(folder, "configs")) / f"{name}.yaml"
         spec.write_text(COUNT.sub(cut, spec.read_text("utf-8")), "utf-8")
@@ -68,7 +69,7 @@ def cpu_time(checkout, name, share):
         done = subprocess.run(
             [*command, "--jobs", "1"],
             cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(checkout)},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))},
             capture_output=True,
             text=True,
         )

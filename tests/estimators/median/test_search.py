@@ -9,6 +9,7 @@ from scipy import optimize
 
 from estimators import local_nlls, sms
 from estimators.core.linalg import basis
+from estimators.median.rough import evaluate_roughly
 from estimators.median.starts import pilot_fits
 from tests.estimators.median import twins
 from tests.estimators.median.twins import LOSSES, PAPER, problem_of, sample
@@ -24,6 +25,18 @@ def test_derivatives_match_the_formulas(name, seed, h, k):
     gradients, hessian = problem.derivatives(LOSSES[name], h, beta[:-1] * size)
     assert gradients.T[: len(y)] * size == pytest.approx(twins.gradients(*args), abs=1e-8)
     assert hessian * np.outer(size, size) == pytest.approx(twins.hessian(*args), abs=1e-8)
+
+
+@given(st.sampled_from(list(LOSSES)), st.integers(0, 999), st.floats(0.15, 3), st.integers(2, 6))
+def test_single_precision_gives_the_loss_and_its_derivatives(name, seed, h, k):
+    y, X, beta = twins.wide_sample(seed, 75, k)
+    problem, args = problem_of(y, X), (beta[:-1], name, y, X, h)
+    A, size, g, H = problem.surface.rough, problem.size, np.empty(k - 1), np.empty((k - 1, k - 1))
+    work = np.empty((3, A.shape[1]), np.float32)
+    loss = evaluate_roughly(A, LOSSES[name], h, beta[:-1] * size, g, H, work)
+    assert loss == pytest.approx(twins.loss(*args), abs=2e-7 * len(y))
+    assert g * size == pytest.approx(twins.gradients(*args).sum(axis=0), abs=1e-6 * len(y) / h)
+    assert H * np.outer(size, size) == pytest.approx(twins.hessian(*args), abs=1e-6 * len(y) / h**2)
 
 
 @pytest.mark.parametrize("name", LOSSES)
