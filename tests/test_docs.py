@@ -14,8 +14,8 @@ from pathlib import Path
 import pytest
 import typer.main
 
-import estimators
 import mcsim
+from estimators.core.families import families
 from estimators.core.registry import METHODS
 from mcsim.cli import app
 from mcsim.language.expression import BUILT_IN
@@ -93,7 +93,7 @@ def flags():
         ("estimators/*.md", {option for method in METHODS.values() for option in method.options}),
         (
             "estimators/*.md",
-            [n for family in vars(estimators).values() for n in getattr(family, "__all__", ())],
+            [name for family in families() for name in family.__all__],
         ),
     ],
 )

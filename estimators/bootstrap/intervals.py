@@ -56,7 +56,7 @@ def infer(
     Under t intervals `se` stays the estimator's own, and the result has none.
     """
     fit, tail = BatchFit(params, level=plan.level), (1 - plan.level) / 2
-    sound = np.isfinite(stars.params).all(axis=1)
+    sound = np.asarray(np.isfinite(stars.params).all(axis=1))
     if plan.studentised:
         sound &= ~np.isnan(stars.se).all(axis=1)
     count = sound.sum(axis=1)

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from estimators import libraries
@@ -120,7 +120,7 @@ def _shelf(title: str, name: str) -> None:
     show(Table.simple([title, ""], body, prose=(1,)))
 
 
-_SECTIONS = {
+_SECTIONS: dict[str, Callable[[], None]] = {
     "estimators": _estimators,
     "libraries": _libraries,
     "distributions": functools.partial(_calls, "Distributions", DISTRIBUTIONS),

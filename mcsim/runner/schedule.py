@@ -44,7 +44,7 @@ class Work:
 
 
 class Schedule:
-    """Hands out blocks from each piece of work in turn. joblib draws from another thread."""
+    """Hands out blocks from each piece of work in turn. Several threads call on it."""
 
     def __init__(self, work: list[Work], unit_seconds: dict[str, float], workers: int):
         self.queue, self.unit_seconds, self.workers = deque(work), unit_seconds, workers

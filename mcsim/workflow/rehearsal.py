@@ -174,4 +174,5 @@ def _kind(job: Job, label: str) -> tuple[object, ...]:
 def _may_vary(job: Job, label: str, seen: dict[str, float]) -> bool:
     """Whether other samples or cells may give other names: a user's may, and a factor's levels."""
     numbered = any("[" in name or name[-1].isdigit() for name in seen)
-    return numbered or job.models[label].runs_user_code or np.isnan(list(seen.values())).any()
+    unfilled = bool(np.isnan(list(seen.values())).any())
+    return numbered or unfilled or job.models[label].runs_user_code

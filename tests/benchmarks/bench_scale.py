@@ -22,12 +22,11 @@ print(f"{counts.sum():,} estimates in {seconds:.1f} s, {int(peak) * 1024 / 1e9:.
 def growth():
     wall_seconds(SPEC, 10_000, 2)
     ratio = wall_seconds(SPEC, 300_000, 2) / wall_seconds(SPEC, 30_000, 2)
-    show("Time for ten times the replications (30,000 to 300,000)", f"{ratio:.1f}", "10")
+    show("Time for ten times the replications (30,000 to 300,000)", f"{ratio:.1f}")
     few, many = (wall_seconds(SPEC | {"grid": {"k": list(range(k))}}, 100, 2) for k in (100, 1000))
     show(
         "Time for ten times the cells (100 to 1,000, of 100 replications)",
         f"{many / few:.1f}",
-        "10",
     )
 
 
@@ -42,7 +41,7 @@ def large_store():
     with tempfile.TemporaryDirectory() as out:
         mcsim.run(spec, out=out, replications=10_000_000, report=False, progress=False)
         found = subprocess.check_output([sys.executable, "-c", SUMMARISE, out], text=True)
-    show("Summarising one cell", found.strip(), "2 GB")
+    show("Summarising one cell", found.strip())
 
 
 if __name__ == "__main__":

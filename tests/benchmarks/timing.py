@@ -13,5 +13,5 @@ def cpu_seconds(function, at_least=1.0):
     return spent / calls
 
 
-def show(what, figure, target=""):
-    print(f"{what:<72} {figure}{f'   (target: {target})' if target else ''}", flush=True)
+def show(what, figure):
+    print(f"{what:<72} {figure}", flush=True)

@@ -40,6 +40,7 @@ def test_moultons_errors_are_those_of_equicorrelated_clusters():
     assert fits["moulton"].se[-1] == pytest.approx(np.sqrt(weights @ omega @ weights))
 
 
+@pytest.mark.filterwarnings("ignore:adfuller")
 def test_the_dickey_fuller_ratio_is_statsmodels():
     from statsmodels.tsa.stattools import adfuller
 
