@@ -74,6 +74,8 @@ def infer(
     fit.se, fit.df = np.sqrt(fit.cov.diagonal(0, 1, 2)), math.inf
     if plan.interval == "percentile":
         fit.interval = _quantiles(values, np.array([tail, 1 - tail]))
+    elif plan.interval == "basic":
+        fit.interval = 2 * params[:, :, None] - _quantiles(values, np.array([1 - tail, tail]))
     elif plan.interval == "bca":
         fit.interval = _quantiles(values, _bca_shares(values, params, stars.acceleration, tail))
     return fit

@@ -13,7 +13,7 @@ import numpy as np
 from estimators.core.fit import Array
 
 Scheme = Literal["pairs", "residual", "wild"]
-Interval = Literal["normal", "percentile", "bca", "t", "symmetric_t"]
+Interval = Literal["normal", "percentile", "basic", "bca", "t", "symmetric_t"]
 Weights = Literal["rademacher", "mammen", "webb"]
 
 _DRAWS_AT_ONCE = 2**16  # units × resamples; changing it would change the resamples

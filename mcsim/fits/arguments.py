@@ -42,7 +42,7 @@ class Arguments:
     def size(self, i: int) -> int:
         """The number of sample `i`'s rows in use."""
         if self.rows is not None:
-            return np.count_nonzero(self.rows[i])
+            return int(np.count_nonzero(self.rows[i]))
         if self.arrays:
             return next(iter(self.arrays.values())).shape[-1]
         variables = self.variables(i)

@@ -30,7 +30,7 @@ def compute(computed: Computed, scope: Scope, reader: Reader) -> Outcome:
     scope = replace(scope, values=values)
     _narrow(computed, scope)
     sample = replace(scope, values=dict(values))
-    params, se, lower, upper = np.full((4, count, len(names)), np.nan)
+    params, se, lower, upper, df = np.full((5, count, len(names)), np.nan)
     for j, (name, quantity) in enumerate(computed.quantities.items()):
         with at_line(computed.lines[name]):
             params[:, j] = value = one_number(quantity.value, scope)
@@ -39,6 +39,7 @@ def compute(computed: Computed, scope: Scope, reader: Reader) -> Outcome:
                 (quantity.se, se),
                 (quantity.lower, lower),
                 (quantity.upper, upper),
+                (quantity.df, df),
             ):
                 if expression is not None:
                     out[:, j] = one_number(expression, scope)
@@ -48,6 +49,9 @@ def compute(computed: Computed, scope: Scope, reader: Reader) -> Outcome:
     fit = BatchFit(params, names=names, level=computed.level)
     if any(quantity.se or quantity.delta for quantity in computed.quantities.values()):
         fit.se = se
+    for j, quantity in enumerate(computed.quantities.values()):
+        if quantity.df:  # an error without valid degrees of freedom is of no use
+            fit.df, se[~(df[:, j] > 0), j] = np.where(df[:, j] > 0, df[:, j], np.inf), np.nan
     if any(quantity.lower for quantity in computed.quantities.values()):
         fit.interval = np.stack([lower, upper], axis=2)
     outcome = Outcome(count, failures=dict(reader.failures))

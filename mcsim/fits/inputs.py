@@ -165,7 +165,7 @@ def _matrix(formula: Formula, scope: Scope) -> _Built:
     levels = formula.levels(scope, strict=False)
     terms, values = formula.matrix(scope, levels)
     missing = _not_finite(values)
-    by_row = None if missing is None else missing.any(axis=1)
+    by_row = None if missing is None else np.asarray(missing.any(axis=1))
     return _Built(values, terms, levels, by_row, scope.lost)
 
 

@@ -35,7 +35,7 @@ def of_variable(
     x = scope.spread(scope.values[name])
 
     def regressors(value: Any) -> Array:
-        changed = {name: np.broadcast_to(value, x.shape)}
+        changed: dict[str, Any] = {name: np.broadcast_to(value, x.shape)}
         for key, block in scope.values.items():
             if isinstance(block, list) and name.startswith(key) and name[len(key) :].isdigit():
                 changed[key] = type(block)(block)

@@ -127,6 +127,7 @@ class Outcome:
 
     def estimate(self, name: str) -> Array | None:
         """A coefficient, an extra or a diagnostic. None if no fit has it."""
+        found: list[tuple[Array, Array | None]]
         found = [(piece.at, piece.part.fit.params[:, j]) for piece, j in self._having(name)]
         found = found or self._extras(name, "extra")
         return self._gather(found or [(p.at, p.part.detail(name)) for p in self.pieces])

@@ -24,6 +24,8 @@ from mcsim.language.maths import CONSTANTS
 from mcsim.language.scope import Scope
 from mcsim.study.terms import find_term
 
+_TERMS = ("C(", "lag(", "I(", "fitted(", "residual(")  # calls that are no functions of estimates
+
 
 class Wald(NamedTuple):
     """For each sample W, and its p-value; NaN if the restrictions' covariance is singular."""
@@ -93,7 +95,7 @@ def _in_positions(
             if group := [name for name in names if member.fullmatch(name)]:
                 groups.append(group)
                 return ast.Name(f"_b{names.index(group[self.column % len(group)])}")
-            if isinstance(node, ast.Name) or text.startswith(("C(", "lag(", "I(")):
+            if isinstance(node, ast.Name) or text.startswith(_TERMS):
                 raise Untestable(f"there is no term '{text}'. {suggestion(text, names)}")
             node.args = [self.visit(argument) for argument in node.args]
             return node
@@ -102,6 +104,8 @@ def _in_positions(
         return parse(ast.unparse(Positions(j).visit(copy.deepcopy(restriction.tree))))
 
     first = column(0)
+    if first.reads:
+        raise InputError("a restriction names terms, as in x = 0 or x + w = 1")
     if not any(name.startswith("_b") for name in first.names):
         raise InputError(f"the restriction {restriction.text} = 0 names no term")
     if len(sizes := {len(group) for group in groups}) > 1:

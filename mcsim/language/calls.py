@@ -16,7 +16,7 @@ from mcsim.language.functions import RANDOM, READERS, callee, function_of
 from mcsim.language.maths import MATHS
 from mcsim.language.operators import as_numbers, as_truth, text_of
 from mcsim.language.scope import Scope
-from mcsim.language.series import SERIES
+from mcsim.language.series import SERIES, SUMMARIES
 
 if TYPE_CHECKING:
     from mcsim.language.evaluate import Evaluation
@@ -63,6 +63,8 @@ def apply(name: str, given: dict[str, Any], scope: Scope) -> Any:
     if name == "multivariate_normal":
         width = scope.width if scope.wide or (scope.width or 0) > 1 else None
         return DISTRIBUTIONS[name](scope.rng, (width, *(scope.shape or ())), **given)
+    if name in SUMMARIES and _are_numbers(given.get("x")):
+        return _across_entries(name, given)
     keys = [key for key in given if not _is_whole(name, key)]
     lost = scope.lost
 
@@ -79,6 +81,29 @@ def apply(name: str, given: dict[str, Any], scope: Scope) -> Any:
     if scope.wide and name in RANDOM and not isinstance(given.get("x"), list):
         columns = Block([None] * (scope.width or 0))
     return each(one, columns, *(given[key] for key in keys))
+
+
+def _are_numbers(value: Any) -> bool:
+    """Whether it is a list, but no block, of which no entry differs by row."""
+    if type(value) is not list or not value:
+        return False
+    return all(not isinstance(v, list) and np.shape(v)[-1:] in ((), (1,)) for v in value)
+
+
+def _across_entries(name: str, given: dict[str, Any]) -> Any:
+    """A summary of a list of numbers, whose entries take the place of rows."""
+    lists = {key: value for key, value in given.items() if key != "q"}
+    if not lists.keys() <= {"x", "y"} or not all(map(_are_numbers, lists.values())):
+        raise InputError("a list of numbers has no rows, for `by`, `where` or a variable to match")
+    each(lambda *entries: None, *lists.values())  # refuses unequal lengths
+    tables = {
+        key: np.concatenate(np.broadcast_arrays(*map(np.atleast_1d, entries)), axis=-1)
+        for key, entries in lists.items()
+    }
+    shape = np.broadcast_shapes(*(table.shape for table in tables.values()))
+    result = SERIES[name](Scope({}, shape), **given | tables)
+    entries = list(result if result.ndim == 1 else result.T[:, :, None])
+    return entries if name in ("rank", "cumsum") else entries[0]
 
 
 def named(node: ast.Call) -> dict[str, ast.expr]:

@@ -37,6 +37,12 @@ _HABITS |= {"std": "sd", "cor": "corr", "sample": "permute", "shuffle": "permute
 _HABITS |= {"is.na": "is_missing", "isnan": "is_missing", "missing": "is_missing", "n": "count"}
 _HABITS |= {"coef": "estimate", "resid": "residual", "predict": "fitted", "vcov": "covariance"}
 _HABITS |= {"range": "sequence", "seq": "sequence", "truncnorm": "truncated_normal"}
+_SPELT_OUT = {
+    "diff": "Write x - lag(x), and in a formula I(x - lag(x)).",
+    "scale": "Write (x - mean(x)) / sd(x).",
+    "poly": "Write the powers out: x + I(x**2).",
+    "ntile": "For five groups, write ceil(5 * rank(x) / count()).",
+}
 
 
 def callee(node: ast.Call) -> str:
@@ -76,7 +82,8 @@ def check_call(node: ast.Call, special: frozenset[str]) -> str:
     if written not in BUILT_IN and written not in FUNCTIONS:
         known = sorted(BUILT_IN | FUNCTIONS.keys() | special)
         ours = _HABITS.get(written, written.removeprefix("random."))
-        raise InputError(f"unknown function '{written}'. {suggestion(ours, [*known, 'C'])}")
+        hint = _SPELT_OUT.get(written) or suggestion(ours, [*known, "C"])
+        raise InputError(f"unknown function '{written}'. {hint}")
     name = written if written in FUNCTIONS else function_of(node)
     try:
         signature(name).bind(*node.args, **keywords)

@@ -82,6 +82,7 @@ _OVER_ROWS_IN_USE: dict[str, Callable[..., Any]] = {
     "mean": summaries.mean,
     "var": summaries.var,
     "sd": summaries.sd,
+    "cov": summaries.cov,
     "corr": summaries.corr,
     "median": summaries.median,
     "quantile": summaries.quantile,

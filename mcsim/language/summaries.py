@@ -90,6 +90,12 @@ def sd(scope: Scope, x: Any, by: Any = None, where: Any = None) -> Array:
     return np.sqrt(var(scope, x, by, where))
 
 
+def cov(scope: Scope, x: Any, y: Any, by: Any = None, where: Any = None) -> Array:
+    rows = Rows(scope, by, where, x, y)
+    products = rows.total(rows.centred(x) * rows.centred(y))
+    return rows.result(products / np.maximum(rows.count() - 1, 0))
+
+
 def corr(scope: Scope, x: Any, y: Any, by: Any = None, where: Any = None) -> Array:
     rows = Rows(scope, by, where, x, y)
     a, b = rows.centred(x), rows.centred(y)

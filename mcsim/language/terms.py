@@ -77,9 +77,10 @@ def read_terms(text: str, blocks: Mapping[str, int]) -> tuple[Expression | None,
 
     written = _expand(re.sub(r"f\d+", spelt_out, right))
     if not written or not right.strip():
-        raise InputError(
-            f"cannot read the formula '{shorten(text)}'. Write it like y ~ x + log(w) + I(x**2)"
-        )
+        hint = "Write it like y ~ x + log(w) + I(x**2)"
+        if "|" in right:
+            hint = "Instruments go under `instruments`, and fixed effects under `absorb`"
+        raise InputError(f"cannot read the formula '{shorten(text)}'. {hint}")
     by_key = {keys[name]: column for name, column in by_name.items()}
     terms = tuple(tuple(by_key[key] for key in term) for term in written if "none" not in term)
     if len(terms) > MAX_COLUMNS:

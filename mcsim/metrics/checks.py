@@ -40,6 +40,10 @@ def check_reported(
         if name in parameters:
             if absent and len(wanted) > 1:
                 replications.remark(str((own / "estimate").error(_unknown(absent[0], reported))))
+        elif absent == wanted and (target.wald or target.margin):
+            needs = "all its terms, with their covariance" if target.wald else "that variable"
+            cause = f"no estimator reports '{name}': none has {needs}. They report"
+            replications.lack(f"{cause} {', '.join(reported[:12])}", own)
         elif absent == wanted and not target.fitted:
             replications.lack(_unknown(absent[0], reported), own)
         else:
@@ -64,6 +68,8 @@ def check_reported(
 
 def _unknown(name: str, reported: tuple[str, ...]) -> str:
     hint = suggestion(name, reported)
+    if name.endswith("r_squared"):
+        hint = f"An entry can read it: `compute: {{{name}: estimate(LABEL, {name})}}`."
     if columns := block_terms(name, reported):
         hint = f"A target is one column of the block, such as '{columns[0]}'."
     return f"no estimator reports '{name}'. {hint}"

@@ -43,6 +43,8 @@ def metric_of(name: str) -> Metric:
     if (match := _QUANTILE.fullmatch(base)) and 0 < float(match[1]) < 1:
         return quantile_metric(float(match[1]))
     hint = suggestion(name, [*metric_names(), "quantile(0.05)"])
+    if name in ("power", "size"):
+        hint = "A test's size and power are both 'rejection'."
     if name.startswith("quantile"):
         hint = "A quantile has one share between 0 and 1: quantile(0.05), or quantile(0.05)_ratio."
     raise InputError(f"unknown metric '{name}'. {hint}")

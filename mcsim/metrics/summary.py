@@ -100,6 +100,8 @@ def _metrics(experiment: Experiment, parameter: str, draws: Draws) -> list[str]:
     target = experiment.spec.truth.get(parameter)
     if target and target.metrics:
         return target.metrics
+    if target and target.wald and "rejection" not in (experiment.spec.metrics or ()):
+        return ["rejection"]
     if experiment.spec.metrics:
         return experiment.spec.metrics
     if draws.p_value:

@@ -13,6 +13,7 @@ class ComputedSpec(Section):
     se: Source | None = Field(default=None, description="An expression, or delta")
     lower: Source | None = Field(default=None, description="The lower confidence limit")
     upper: Source | None = Field(default=None, description="The upper confidence limit")
+    df: Source | None = Field(default=None, description="Degrees of freedom that go with `se`")
 
 
 class BootstrapSpec(Section):

@@ -11,7 +11,7 @@ from mcsim.spec.estimators import EstimatorSpec
 from mcsim.spec.fields import FileName, Names, Positive, Section, Share, Source, listed, shorthand
 from mcsim.spec.layout import ReportKeys
 from mcsim.spec.published import PublishedSpec
-from mcsim.spec.targets import DerivedSpec, PrecisionSpec, TargetSpec
+from mcsim.spec.targets import DerivedSpec, PrecisionSpec, TargetSpec, Truth
 
 
 class _Inherited(Section):
@@ -27,7 +27,7 @@ class _Inherited(Section):
     target_mcse: Annotated[PrecisionSpec, shorthand("value", PrecisionSpec | float)] | None = None
     design: DesignSpec | None = None
     estimators: dict[str, Annotated[EstimatorSpec, shorthand("method", EstimatorSpec | str)]] = {}
-    truth: dict[str, Annotated[TargetSpec, shorthand("value", TargetSpec | Source | None)]] = {}
+    truth: dict[str, Annotated[TargetSpec, shorthand("value", TargetSpec | Truth | None)]] = {}
     metrics: Annotated[Names, Field(min_length=1)] | None = None
     reference: str | None = Field(default=None, description="The estimator behind paired metrics")
     level: Share = 0.95

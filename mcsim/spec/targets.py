@@ -1,16 +1,26 @@
 """The keys that say what is estimated, and what is worked out from the estimates."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from mcsim.spec.fields import Names, Positive, Section, Source, listed
 
 MAX_REPLICATIONS = 100_000_000
 
 
+def _joined(value: Any) -> Any:
+    """A block's true values may be a YAML list."""
+    return f"[{', '.join(map(str, value))}]" if isinstance(value, list) else value
+
+
+Truth = Annotated[
+    Source, BeforeValidator(_joined, json_schema_input_type=str | float | bool | list[str | float])
+]
+
+
 class TargetSpec(Section):
-    value: Source | None = Field(default=None, description="The truth, of the cell or the sample")
+    value: Truth | None = Field(default=None, description="The truth, of the cell or the sample")
     estimate: Annotated[Names, Field(min_length=1)] | None = Field(
         default=None, description="The name under which methods report it, or a list of such names"
     )

@@ -27,7 +27,7 @@ def bootstrap_plan(spec: "BootstrapSpec", known: Known, level: float, least_squa
         raise InputError("a BCa interval needs `resample: pairs`")
     if spec.null is not None and scheme == "pairs":
         raise InputError("only residual and wild resamples can impose a null")
-    if spec.null is not None and interval in ("percentile", "bca"):
+    if spec.null is not None and interval in ("percentile", "basic", "bca"):
         raise InputError("resamples that impose a null give a t interval, or errors alone (normal)")
     resamples = _of_cell(spec.resamples, known)
     if not 2 <= resamples <= MAX_RESAMPLES or resamples % 1:

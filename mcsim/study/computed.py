@@ -39,11 +39,12 @@ class Quantity:
     se: Expression | None = None
     lower: Expression | None = None
     upper: Expression | None = None
+    df: Expression | None = None
     delta: Delta | None = None
 
     @property
     def expressions(self) -> list[Expression]:
-        return [e for e in (self.value, self.se, self.lower, self.upper) if e is not None]
+        return [e for e in (self.value, self.se, self.lower, self.upper, self.df) if e is not None]
 
 
 @dataclass(eq=False)
@@ -78,7 +79,7 @@ def bind_computed(
         taken = name in known.values or name in (known.variables or ())
         if not taken:
             computed.quantities[name] = quantity
-        for key in ("se", "lower", "upper"):
+        for key in ("se", "lower", "upper", "df"):
             if (source := getattr(spec, key)) is None:
                 continue
             with where / key:
@@ -86,11 +87,20 @@ def bind_computed(
                     quantity.delta = _delta(name, computed.quantities | {name: quantity}, where)
                 else:
                     setattr(quantity, key, _expression(source, name, known, computed, written))
+        if name in known.values and any(name in e.names for e in quantity.expressions[1:]):
+            notify(
+                f"{where.file}, line {where.line}: in the error or limits of '{name}', that name "
+                "is the cell's value and not the estimate. Rename one if you mean the estimate."
+            )
+        if spec.df is not None and spec.se is None:
+            raise (where / "df").error("'df' goes with a standard error; give 'se' too")
         if (spec.lower is None) != (spec.upper is None):
             raise where.error("an interval needs 'lower' and 'upper'; for an open end write inf")
         if spec.lower is not None:
             computed.level = level
         computed.quantities[name] = quantity
+    if len({q.df and q.df.text for q in computed.quantities.values() if q.se or q.delta}) > 1:
+        raise place.error("an entry's errors share one 'df'; give each the same, or its own entry")
     return computed
 
 

@@ -10,6 +10,7 @@ from mcsim.study.design import Design
 from mcsim.study.entries import bind_entry, link
 from mcsim.study.estimator import Estimator, Known
 from mcsim.study.keys import Keys
+from mcsim.study.labels import check_lags
 from mcsim.study.model import Model
 from mcsim.study.study import Experiment, Study
 from mcsim.study.targets import add_target, check_bootstrap
@@ -69,6 +70,7 @@ def _bind(experiment: Experiment, label: str, job: Job) -> Estimator:
             add_target(estimator, label, name, target, known, place / "truth" / name)
     link(estimator, job.models, list(spec.estimators), label, place / "estimators" / label)
     check_bootstrap(estimator, label, spec, job.cell)
+    check_lags(estimator, label, (step.expression for step in job.design.steps))
     if isinstance(estimator, Model):
         columns = sum(len(formula.terms) for formula in estimator.matrices.values())
         if (job.design.size or 0) * columns > MAX_VALUES:

@@ -79,7 +79,7 @@ class Keys:
 
 def _of_computed(computed: Computed, called: list[str]) -> tuple[Any, ...]:
     quantities = [
-        (name, [e and e.text for e in (q.value, q.se, q.lower, q.upper)], q.delta is not None)
+        (name, [e and e.text for e in (q.value, q.se, q.lower, q.upper, q.df)], bool(q.delta))
         for name, q in computed.quantities.items()
     ]
     subset = computed.subset and computed.subset.text

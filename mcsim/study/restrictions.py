@@ -21,7 +21,7 @@ def parse_restrictions(written: Iterable[str]) -> tuple[Expression, ...]:
     if not found:
         raise InputError("a test needs a restriction, such as x = 0")
     for expression in found:
-        if expression.draws or expression.reads:
+        if expression.draws:
             raise InputError("a restriction names terms, as in x = 0 or x + w = 1")
     return tuple(found)
 

@@ -11,6 +11,7 @@ from mcsim.spec.load import Spec, confined
 from mcsim.spec.place import Place
 from mcsim.spec.schema import ExperimentSpec
 from mcsim.spec.targets import MAX_REPLICATIONS
+from mcsim.study.block_targets import spell_out
 from mcsim.study.cells import MAX_CELLS, Cell, count_cells, expand
 from mcsim.study.data import read_data
 from mcsim.study.loading import load_plugin, new_group
@@ -113,6 +114,7 @@ def open_study(
     for name, section in sections.items():
         data = read_data(spec, section, places[name], files)  # adds the file to `files`
         cells = expand(name, section, places[name], full, data)
+        section = section.model_copy(update={"truth": spell_out(section, cells, places[name])})
         experiments[name] = Experiment(name, section, places[name], cells)
     check_words(spec, (cell for e in experiments.values() for cell in e.cells))
     for experiment in experiments.values():

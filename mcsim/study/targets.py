@@ -46,13 +46,22 @@ def uses_sample(expression: Expression, known: Known) -> bool:
 
 
 def check_bootstrap(estimator: Estimator, label: str, spec: ExperimentSpec, cell: Cell) -> None:
-    """Say where `rejection` would not be the test that the bootstrap was set up for."""
+    """Say where a target would not get the test or interval that the bootstrap is set up for."""
     if (plan := estimator.bootstrap) is None:
         return
+    for name, target in spec.truth.items():
+        derived = target.wald or target.margin
+        if derived and plan.interval != "normal" and label in (target.estimators or [label]):
+            whose = "the estimator's own" if plan.studentised else "the resamples'"
+            notify(
+                f"For '{label}', the target '{name}' uses {whose} covariance, and not the "
+                f"bootstrap's {plan.interval} interval. An entry with `compute` can have that."
+            )
     tested = {
         name: target
         for name, target in spec.truth.items()
         if label in (target.estimators or [label])
+        and not (target.wald or target.margin)
         and any(metric.startswith("rejection") for metric in target.metrics or spec.metrics or ())
     }
     for name, target in tested.items():

@@ -12,7 +12,7 @@ from mcsim.report.sections.expressions import Writer
 from mcsim.report.sections.options import catalogue, is_packaged
 from mcsim.report.text import Labels, Text, joined, sentence
 
-_PARTS = {"se": "se", "lower": "lower limit", "upper": "upper limit"}
+_PARTS = {"se": "se", "lower": "lower limit", "upper": "upper limit", "df": "df"}
 
 
 @dataclass(frozen=True)

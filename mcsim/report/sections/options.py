@@ -17,6 +17,7 @@ _CLUSTERED = {"hc0": "CR0", "hc2": "CR2", "hc3": "CR3"}
 _INTERVALS = {
     "normal": "standard errors",
     "percentile": "percentile intervals",
+    "basic": "basic bootstrap intervals",
     "bca": "BCa intervals",
     "t": "bootstrap-t intervals",
     "symmetric_t": "symmetric bootstrap-t intervals",
