@@ -4,7 +4,10 @@ description: >-
   With seven periods the within estimator understates persistence. Instruments in levels for the
   differenced equation remove most of that bias, and GMM uses them more efficiently than one
   instrument does.
-caveats: No printed values were found. The claims below are checks against theory.
+conclusion: >-
+  At α = 0.5 the median bias is {{ median_bias(within, persistence, alpha=0.5):.3f }} for the within
+  estimator and {{ median_bias(one_step, persistence, alpha=0.5):.3f }} for one-step GMM.
+caveats: No printed values were found. The claims are checks against theory.
 seed: 1
 replications: 1000
 
@@ -33,9 +36,10 @@ estimators:
 truth:
   persistence: {estimate: before, value: alpha}
   j_p_value: {metrics: [rejection], estimators: [two_step]}
+estimands: {j_p_value: "the p-value of the test that the instruments are valid, as they are"}
 metrics: [median_bias, mad, coverage]
 labels: {within: Within, anderson_hsiao: Anderson–Hsiao, one_step: One-step GMM,
-         two_step: Two-step GMM, j_p_value: Hansen's J test, before: Lagged y}
+         two_step: Two-step GMM, j_p_value: Hansen's J test, before: y₋₁}
 
 claims:
   - text: The within estimator is biased downwards (Nickell 1981).

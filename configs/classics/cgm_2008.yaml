@@ -4,9 +4,8 @@ description: >-
   With 5 to 30 clusters, tests that use clustered errors reject a true null too often. The wild
   cluster bootstrap-t keeps close to 5%.
 conclusion: >-
-  {{ printed(verdict == "confirmed") }} of the {{ printed() }} printed rates are confirmed. With ten
-  homoscedastic clusters, clustered errors reject {{ rejection(crve, x, errors="homo", G=10):.0% }} of
-  true nulls, and the wild bootstrap-t {{ rejection(wild_t, x, errors="homo", G=10):.0% }}.
+  With ten homoscedastic clusters, clustered errors reject {{ rejection(crve, x, errors="homo", G=10):.0% }}
+  of true nulls, and the wild bootstrap-t {{ rejection(wild_t, x, errors="homo", G=10):.0% }}.
 caveats: The values are printed ones, transcribed by a model, apparently from the working paper.
 decisions:
   - {point: The factor of CR3, decision: None, reason: Conventions differ; the paper's text was not at hand}
@@ -61,5 +60,5 @@ published:
   replications: 1000
   notes:
     - where: estimator == "wild_se"
-      text: These rates cannot come from plain wild errors. Their variance is the clustered one without
+      text: The printed rates for wild errors cannot come from plain ones. Their variance is the clustered one without
         its factor, so they reject more often than clustered errors. Imposing the null gives such rates.

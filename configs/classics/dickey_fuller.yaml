@@ -4,8 +4,7 @@ description: >-
   A Gaussian random walk from 0 is regressed on its lag. The t ratio for a unit root is far from
   normal, and its quantiles move left with a constant and a trend.
 conclusion: >-
-  {{ printed(verdict == "confirmed") }} of the {{ printed() }} tabulated quantiles are confirmed. With
-  a constant and T = 100, the 5% critical value is {{ quantile(c, tau, 0.05, T=100):.2f }}.
+  With a constant and T = 100, the 5% critical value is {{ quantile(c, tau, 0.05, T=100):.2f }}.
 caveats: The values are printed ones, transcribed by a model from a copy of the table.
 decisions:
   - {point: Whether T counts the first row, decision: T rows enter each regression, reason: The source does not say}
@@ -31,9 +30,11 @@ estimators:
   ct: {compute: {tau: "(estimate(trend, before) - 1) / se(trend, before)"}}
 
 truth: {tau: {}}
+estimands: {tau: the t ratio for a unit root}
 metrics: [quantile(0.01), quantile(0.025), quantile(0.05), quantile(0.1),
           quantile(0.9), quantile(0.95), quantile(0.975), quantile(0.99)]
-labels: {nc: No constant, c: Constant, ct: Constant and trend}
+labels: {nc: No constant, c: Constant, ct: Constant and trend, before: y₋₁,
+         bare: A, level: B, trend: C}
 
 published:
   file: published/dickey_fuller.csv

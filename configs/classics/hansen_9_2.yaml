@@ -4,8 +4,7 @@ description: >-
   The hypothesis that a mean is 1 can be written as β to the power s equals 1, for any s. All these
   Wald tests are valid in large samples, but in small ones their size grows with s.
 conclusion: >-
-  {{ printed(verdict == "confirmed") }} of the {{ printed() }} printed rates are confirmed. With 20
-  observations and σ = 3, the 5% test rejects {{ rejection(wald, p_value, s=1, sigma=3, n=20):.0% }}
+  With n = 20 and σ = 3, the 5% test rejects {{ rejection(wald, p_value, s=1, sigma=3, n=20):.0% }}
   of true nulls at s = 1, and {{ rejection(wald, p_value, s=10, sigma=3, n=20):.0% }} at s = 10.
 caveats: The values are printed ones, transcribed by a model.
 decisions:
@@ -33,6 +32,7 @@ estimators:
 truth:
   p_value: {metrics: [rejection]}
 labels: {wald: Wald}
+estimands: {p_value: "the p-value of the test that β to the power s is 1, which is true"}
 
 tables:
   - {number: "9.2", title: Size of the 5% Wald test, rows: [s], columns: [sigma, n]}
@@ -43,4 +43,4 @@ published:
   digits: 2
   notes:
     - where: s == 1 and n == 20
-      text: The exact rate here is 0.065. At s = 1, W is the square of a t ratio with 19 degrees of freedom.
+      text: The exact rate at s = 1 and n = 20 is 0.065. There W is the square of a t ratio with 19 degrees of freedom.

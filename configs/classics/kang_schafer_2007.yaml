@@ -4,7 +4,11 @@ description: >-
   Half of the outcomes are missing at random given z. A wrong model sees only x, a nonlinear
   transformation of z. The doubly robust estimator needs one of its two models to be right, and can
   be very poor when neither is.
-caveats: No printed values were found. The claims below are checks against theory.
+conclusion: >-
+  With two wrong models and n = 1,000, the doubly robust estimator's median absolute error is
+  {{ median_ae(doubly_robust, mu, n=1000, models="both wrong"):.1f }}, against
+  {{ median_ae(regression, mu, n=1000, models="both wrong"):.1f }} for regression alone.
+caveats: No printed values were found. The claims are checks against theory.
 seed: 1
 replications: 1000
 
@@ -35,8 +39,9 @@ estimators:
   doubly_robust: {compute: {mu: "mean(fitted(m) + where(r == 1, residual(m) / fitted(p), 0))"}}
 
 truth: {mu: 210}
+estimands: {mu: "the mean of y, observed or not"}
 metrics: [median_bias, median_ae, rmse]
-labels: {p: Response model, m: Outcome model, regression: Regression, weighting: Weighting,
+labels: {p: Response, m: Outcome, regression: Regression, weighting: Weighting,
          doubly_robust: Doubly robust}
 
 claims:

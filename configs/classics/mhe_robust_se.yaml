@@ -4,8 +4,9 @@ description: >-
   With few treated rows, robust standard errors are too small and too variable. Taking the larger of
   the conventional and a robust error rejects a true null less often than either.
 conclusion: >-
-  {{ printed(verdict == "confirmed" and estimator != "HC0") }} of the {{ printed(estimator != "HC0") }}
-  printed values outside the HC0 rows are confirmed. Without heteroscedasticity, HC1 errors reject
+  {{ printed(verdict == "confirmed" and estimator not in ["HC0", "maxHC0"]) }} of the
+  {{ printed(estimator not in ["HC0", "maxHC0"]) }} printed values that do not rest on HC0 are confirmed.
+  Without heteroscedasticity, HC1 errors reject
   {{ rejection(HC1, d, sigma=1):.0% }} of true nulls.
 caveats: The values are printed ones, transcribed by a model.
 seed: 1
@@ -34,7 +35,8 @@ estimators:
 truth:
   d: {value: 0, df: 28, metrics: [mean, sd, mean_se, sd_se, rejection]}
   normal: {estimate: d, value: 0, df: inf, metrics: [rejection]}
-labels: {d: "Effect, with t(28)", normal: "Effect, with 1.96"}
+labels: {d: the effect, normal: the effect with normal critical values, maxHC0: max(HC0, conv.),
+         maxHC1: max(HC1, conv.), maxHC2: max(HC2, conv.), maxHC3: max(HC3, conv.)}
 
 published:
   file: published/mhe_robust_se.csv

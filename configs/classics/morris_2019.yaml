@@ -4,8 +4,7 @@ description: >-
   A randomised trial with Weibull survival times. The exponential model is right when γ = 1, and
   biased when it is not.
 conclusion: >-
-  {{ printed(verdict == "confirmed") }} of the {{ printed() }} values are confirmed. At γ = 1.5 the
-  exponential model's bias is {{ bias(Exponential, trt, gamma=1.5):.3f }}, and the Cox model's
+  At γ = 1.5 the exponential model's bias is {{ bias(Exponential, trt, gamma=1.5):.3f }}, and the Cox model's
   {{ bias(Cox, trt, gamma=1.5):.3f }}.
 caveats: The values are not printed ones, but derived from the authors' stored estimates (tpmorris/simtutorial).
 seed: 1
@@ -30,6 +29,6 @@ estimators:
 
 truth: {trt: -0.5}
 metrics: [bias, sd, model_se, coverage]
-labels: {trt: Log hazard ratio}
+labels: {trt: the log hazard ratio}
 
 published: {file: published/morris_2019.csv, replications: 1600, origin: derived}

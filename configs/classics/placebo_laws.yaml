@@ -6,7 +6,10 @@ source: >-
 description: >-
   Firms are drawn from a real panel, and half get a law that does nothing. Investment and the law
   both persist, so errors that ignore this find an effect far too often.
-caveats: No printed values were found for these data. The claims below are checks against theory.
+conclusion: >-
+  With 20 firms, 5% tests find an effect in {{ rejection(classical, law, firms=20):.0% }} of the samples
+  with classical errors, and in {{ rejection(clustered, law, firms=20):.0% }} with clustered ones.
+caveats: No printed values were found for these data. The claims are checks against theory.
 seed: 1
 replications: 2000
 
@@ -28,7 +31,7 @@ estimators:
 
 truth: {law: 0}
 metrics: [rejection]
-labels: {classical: Classical errors, robust: Robust errors, clustered: Clustered by firm}
+labels: {classical: Classical errors, robust: Robust errors, clustered: Clustered errors}
 
 claims:
   - text: Classical and robust errors reject a true null too often.

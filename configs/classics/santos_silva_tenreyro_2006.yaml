@@ -2,8 +2,13 @@ title: Poisson against least squares in logs, after Santos Silva and Tenreyro
 source: After Santos Silva and Tenreyro (2006), The log of gravity
 description: >-
   The mean is exp(x₁ + x₂) and the error multiplies it. Least squares in logs is consistent only if
-  that error's variance is constant and no outcome is rounded to zero. Poisson always is.
-caveats: No printed values were found. The claim below is a check against theory.
+  that error's variance is constant and no outcome is rounded to zero. Poisson needs only the mean
+  to be right, and rounding moves that little.
+conclusion: >-
+  If y has a constant variance and is not rounded, least squares in logs has a bias of
+  {{ bias(logs, x1, rounded=false, variance="constant"):.2f }} on a slope of 1. Poisson's is at most
+  {{ largest(abs(bias(poisson, x1))):.2f }} in any scenario.
+caveats: No printed values were found. The claim is a check against theory.
 seed: 1
 replications: 2000
 
@@ -31,7 +36,7 @@ estimators:
 
 truth: {x1: 1}
 metrics: [bias, sd, coverage]
-labels: {poisson: Poisson, logs: OLS of ln y, shifted: OLS of ln(1 + y), variance: Variance of y}
+labels: {poisson: Poisson, logs: OLS of ln y, shifted: OLS of ln(1 + y), variance: variance of y}
 
 claims:
   - text: Poisson has less bias than least squares in logs, unless that is consistent.

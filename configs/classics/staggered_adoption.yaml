@@ -3,7 +3,10 @@ source: After Goodman-Bacon (2021), and Baker, Larcker and Wang (2022)
 description: >-
   Four cohorts adopt a policy six years apart, and a fifth never does. If its effect grows, two-way
   fixed effects use early adopters as controls, and understate the average effect on the treated.
-caveats: No printed values were found. The claims below are checks against theory.
+conclusion: >-
+  If the effect grows by 0.3 a year, two-way fixed effects give {{ mean(two_way, att, growth=0.3):.2f }}
+  on average, and comparing with the never treated gives {{ mean(never_treated, att, growth=0.3):.2f }}.
+caveats: No printed values were found. The claims are checks against theory.
 seed: 1
 replications: 300
 
@@ -31,7 +34,7 @@ estimators:
 truth:
   att: {estimate: [d, att], value: "mean(tau, where=d == 1)"}   # each sample's own
 metrics: [mean, bias, rmse]
-labels: {two_way: Two-way fixed effects, never_treated: Against the never treated, att: ATT}
+labels: {two_way: Two-way fixed effects, never_treated: Never-treated controls, att: ATT}
 
 claims:
   - text: With growing effects, two-way fixed effects understate the ATT.

@@ -3,6 +3,9 @@ source: After Tibshirani (1996), Regression shrinkage and selection via the lass
 description: >-
   Three of eight correlated regressors matter, and there are twenty rows. The model error is the
   expected squared error of a fitted mean at a new row.
+conclusion: >-
+  The median model error is {{ median(lasso, error):.1f }} for the lasso, {{ median(ridge, error):.1f }}
+  for ridge regression and {{ median(ols, error):.1f }} for least squares.
 caveats: No printed values were found. For least squares the mean model error is known exactly.
 seed: 1
 replications: 300
@@ -34,8 +37,8 @@ truth: {error: {}}
 metrics: [median, mean]
 theory:
   exact: {error: {mean: 3**2 * 8 / (20 - 8 - 2)}}
-labels: {error: Model error, ols: Least squares, lasso: Lasso, ridge: Ridge, exact: "Least squares, exact",
-         ols_fit: Least squares fit, lasso_fit: Lasso fit, ridge_fit: Ridge fit}
+labels: {error: the model error, ols: Least squares, lasso: Lasso, ridge: Ridge, exact: "Least squares, exact",
+         ols_fit: LS, lasso_fit: L, ridge_fit: R}
 
 claims:
   - text: The lasso has a smaller median model error than least squares.

@@ -3,12 +3,17 @@ source: After Sims (1980), Bollerslev (1986), and Newey and West (1987)
 description: >-
   A vector autoregression with a test of Granger causality, and a regression whose error is
   autocorrelated with a GARCH(1, 1) variance.
-caveats: No printed values were found. The claims below are checks against theory.
+conclusion: >-
+  At T = 200, the test of no feedback has a size of {{ rejection(ols, granger, feedback=0, T=200):.1% }}.
+  Newey–West 95% intervals cover {{ coverage(hac, x, T=200, experiment="garch"):.0% }} of the time,
+  and robust ones {{ coverage(robust, x, T=200, experiment="garch"):.0% }}.
+caveats: No printed values were found. The claims are checks against theory.
 seed: 1
 replications: 2000
 grid:
   T: [50, 200, 800]
-labels: {ols: OLS, classical: Classical, robust: Robust, hac: Newey–West, granger: Test of no feedback}
+labels: {ols: OLS, classical: Classical, robust: Robust, hac: Newey–West, granger: the test of no feedback,
+         lag(x): the persistence of x}
 
 experiments:
   var:

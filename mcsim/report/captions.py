@@ -10,7 +10,7 @@ from mcsim.language.expression import callee
 from mcsim.metrics.lookup import Lookup
 from mcsim.metrics.summary import Row
 from mcsim.report.headings import base_of, wording
-from mcsim.report.notation import inline
+from mcsim.report.notation import inline, restrictions
 from mcsim.report.selection import Chosen
 from mcsim.report.text import Labels, Text, capitalised, joined, listed, percent, plain, symbol
 from mcsim.spec.schema import ExperimentSpec
@@ -125,10 +125,9 @@ def _test(chosen: Chosen, rows: list[Row]) -> Text:
     if not (simulated := [row for row in rows if row.n_ok + row.n_failed]):
         return ""
     if target.wald:
-        restrictions = listed(target.wald)
         return (
             f"Rejection rates are of {percent(spec.test_level)} Wald tests of ",
-            restrictions,
+            restrictions(target.wald),
             ".",
         )
     if not tests_null(chosen, simulated[0]):

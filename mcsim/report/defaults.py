@@ -19,6 +19,14 @@ def default_tables(findings: Findings, experiment: str) -> Iterator[TableSpec]:
     """One for each group of targets with the same metrics, with estimators across if they fit."""
     for chosen, keys in _groups(findings, experiment):
         columns = _columns(chosen)
+        if _is_sparse(chosen):  # a line for each pair of a target and its estimator
+            few = [key for key in chosen.grid if len(chosen.group([key, "metric"])) <= 6]
+            columns = [*few[:1], "metric"] if len(chosen.order["metric"]) > 1 else few[:1]
+            columns = columns or ["metric"]
+            panels = [key for key in chosen.grid if key not in columns]
+            rows = ["parameter", "estimator"]
+            yield TableSpec.model_construct(**keys, panels=panels, rows=rows, columns=columns)
+            continue
         down = [key for key in chosen.varying(columns) if key not in ("parameter", "metric")]
         panels = [key for key in chosen.varying(columns) if key not in down]
         if not down and panels:
@@ -102,6 +110,12 @@ def _columns(chosen: Chosen) -> list[str]:
     return next(fitting, ["metric"])
 
 
+def _is_sparse(chosen: Chosen) -> bool:
+    """Whether the estimators report such different targets that a full layout is half empty."""
+    pairs = len(chosen.order["estimator"]) * len(chosen.order["parameter"])
+    return 5 * len(chosen.group(["estimator", "parameter"])) <= 3 * pairs
+
+
 def _is_plottable(chosen: Chosen) -> bool:
     return any(math.isfinite(row.value) or row.n_failed for row in chosen.rows)
 
@@ -125,7 +139,8 @@ def _over_grid(chosen: Chosen, keys: dict[str, Any]) -> FigureSpec:
     panels = math.prod(size[key] for key in [*others, "estimator", "parameter"])
     if quantiles and 2 < size["metric"] <= _MOST_COLUMNS and panels <= 9:
         return FigureSpec(**keys, **style, lines=["metric"])
-    if not chosen.is_numeric(x) and 1 < size["estimator"] <= _MOST_LINES and size[x] <= 30:
+    no_curve = not chosen.is_numeric(x) or size[x] == 2
+    if no_curve and 1 < size["estimator"] <= _MOST_LINES and size[x] <= 30:
         style = {"kind": "dot", "y": x}
     elif size["estimator"] > _MOST_LINES and size[x] <= 4:
         style = {"kind": "dot", "lines": [x]}

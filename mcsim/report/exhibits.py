@@ -106,14 +106,14 @@ def _where(study: Study, spec: Exhibit) -> tuple[str, str]:
 def _named(study: Study, specs: Sequence[E], kind: str) -> Iterator[tuple[E, Place, str, str]]:
     """Each exhibit with its place, its file's name and the opening of its caption.
 
-    In a replication, those without a number of the paper's get A1, A2 and so on.
+    Where a paper's numbers appear, on exhibits or as claims' sources, the rest get A1, A2, ...
     """
     keys, place = study.spec.keys, study.spec.place / f"{kind}s"
     given = [_given_number(spec, kind) for spec in specs]
     taken = {number.lower() for number in given if number}
     declared = [*(keys.tables or ()), *(keys.figures or ())]
-    replication = (keys.source and keys.published) or cites_claims(study)
-    apart = replication or taken or any(spec.number for spec in declared)
+    numbered = any(_given_number(spec, own) for spec in declared for own in ("table", "figure"))
+    apart = numbered or cites_claims(study)
     free = (
         n for j in itertools.count(1) if (n := f"A{j}" if apart else str(j)).lower() not in taken
     )

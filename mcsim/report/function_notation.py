@@ -12,15 +12,15 @@ from mcsim.report.signs import ATOM, FORMS, POWER, PRODUCT, SUM, Bound, function
 if TYPE_CHECKING:
     from mcsim.report.notation import Writer
 
+FIT_SYMBOLS = {"estimate": "hat(beta)", "fitted": "hat(y)", "residual": "hat(e)"}
+
 
 def call(writer: "Writer", node: ast.Call) -> Bound:
     name = writer.expression.function(node)
     if name is None:
         return f"op({quoted(callee(node))})({_arguments(writer, node.args, node.keywords)})", ATOM
     if name in READERS:
-        label, *terms = (str(getattr(argument, "value", "")) for argument in node.args)
-        of = f" ({', '.join(map(writer.name, terms))})" if terms else ""
-        return f"{function_name(name)}_({quoted(writer.labels.get(label, label))}){of}", POWER
+        return _of_fit(writer, name, node)
     if name in SERIES and name != "row":
         return _across_rows(writer, name, named(node))
     law, _, kind = name.rpartition("_")
@@ -35,8 +35,20 @@ def call(writer: "Writer", node: ast.Call) -> Bound:
     return _plain(writer, name, node.args, node.keywords)
 
 
+def _of_fit(writer: "Writer", name: str, node: ast.Call) -> Bound:
+    """What is read from a fit, with the fit's label as a subscript."""
+    label, *terms = (str(getattr(argument, "value", "")) for argument in node.args)
+    of = f" ({', '.join(map(writer.term, terms))})" if terms else ""
+    sign = FIT_SYMBOLS.get(name) or function_name(name)
+    return f"{sign}_({quoted(writer.labels.get(label, label))}){of}", POWER
+
+
 def _plain(writer: "Writer", name: str, args: list[ast.expr], keywords: list[ast.keyword]) -> Bound:
     shown = [writer.at(argument, SUM) for argument in args]
+    cov = args[-1] if name == "multivariate_normal" and len(args) == 2 else None
+    if isinstance(cov, ast.Call) and writer.expression.function(cov) == "exchangeable" and cov.args:
+        rho = writer.at(cov.args[0], SUM)
+        return f'cal(N)({shown[0]}, 1) quad "with correlation" thick {rho}', SUM
     if not keywords and (form := FORMS.get((name, len(args)))):
         return form.format(*shown), POWER if "_(" in form else ATOM
     match name, args, keywords:
@@ -46,6 +58,8 @@ def _plain(writer: "Writer", name: str, args: list[ast.expr], keywords: list[ast
             return f"cal(N)({shown[0]}, {_squared(writer, sd)})", ATOM
         case "toeplitz", [rho], []:
             return f"[{writer.at(rho, ATOM)}^abs(j - l)]", ATOM
+        case "exchangeable", [rho], []:
+            return f"[{writer.at(rho, ATOM)}^(bb(1) [j != l])]", ATOM
         case "choice", [ast.List(elts=values)], []:
             return f"cal(U) {{{writer.listed(values)}}}", ATOM
     return f"{function_name(name)}({_arguments(writer, args, keywords)})", ATOM
@@ -74,6 +88,13 @@ def _across_rows(writer: "Writer", name: str, given: dict[str, ast.expr]) -> Bou
         return f'[{writer.at(x, SUM)}, thick "one draw" thick {each}]', ATOM
     if name == "cumsum" and isinstance(x, ast.Name) and where is None and by is None:
         return f"sum_(j <= i) {_indexed(writer.name(x.id), 'j')}", PRODUCT
+    if name == "cumsum" and x is not None and where is None and by is None:
+        return f"sum_(j <= i) [{writer.at(x, SUM)}]_j", PRODUCT
+    if name == "sum" and x is not None and (by is None or where is None):
+        over = f'_("same" thick {groups})' if groups else ""
+        if where is not None:
+            over = f"_({writer.logic(where)[0]})"
+        return f"sum{over} {writer.at(x, PRODUCT)}", SUM
     write = writer.logic if name == "count" else writer.value
     parts = [", ".join(write(argument)[0] for argument in given.values())]
     if name == "assign":

@@ -5,9 +5,11 @@ so nothing that a user wrote is read as Typst.
 """
 
 import ast
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from mcsim.errors import InputError
 from mcsim.language.distributions import DISTRIBUTIONS
 from mcsim.language.expression import Expression, parse
 from mcsim.report.function_notation import call
@@ -24,10 +26,11 @@ from mcsim.report.signs import (
     name_of,
     quoted,
 )
-from mcsim.report.text import Symbol
+from mcsim.report.text import Symbol, Text, joined, listed
 from mcsim.study.declarations import split_block
+from mcsim.study.restrictions import equations
 
-__all__ = ["equation", "inline", "quoted"]
+__all__ = ["equation", "inline", "quoted", "restrictions"]
 
 _LONGEST_SYMBOL = 4  # characters of a label that can stand for a name
 
@@ -58,6 +61,19 @@ def inline(
     maths = (writer.logic if as_condition else writer.value)(expression.tree)[0]
     text = source if isinstance(source, str) else source.text
     return Symbol(text, text, maths=maths)
+
+
+def restrictions(written: list[str]) -> Text:
+    """Those of a Wald test. A side that is no expression, such as a contrast, stays as it is."""
+
+    def side(source: str) -> Text:
+        with contextlib.suppress(InputError):
+            return source if "[" in source else inline(source)
+        return source
+
+    found = (sides for text in written for sides in equations(text))
+    padded = (sides if len(sides) > 1 else [*sides, "0"] for sides in found)
+    return listed(joined(map(side, sides), " = ") for sides in padded)
 
 
 @dataclass
@@ -120,6 +136,14 @@ class Writer:
     def name(self, name: str) -> str:
         label = self.labels.get(name, "")
         return name_of(label if 0 < len(label) <= _LONGEST_SYMBOL else name)
+
+    def term(self, written: str) -> str:
+        """A term of a formula, which may be an expression such as a lag."""
+        if not written.isidentifier():
+            with contextlib.suppress(InputError):
+                expression = parse(written)
+                return Writer(expression, self.labels).value(expression.tree)[0]
+        return self.name(written)
 
     def at(self, node: ast.expr, level: int) -> str:
         return _bracketed(self.value(node), level)

@@ -162,10 +162,14 @@ class _Cells:
         size = statistics.median_low(sizes)
         if rows[0].metric in ("coverage", "rejection") and size >= 0.001:
             size = 0.01
-        return max(0, 1 - math.floor(math.log10(size * self.scales.get(rows[0].metric, 1))))
+        digits = max(0, 1 - math.floor(math.log10(size * self.scales.get(rows[0].metric, 1))))
+        precise = errors and any(abs(row.value) > 20 * size for row in rows)
+        return digits - 1 if digits > 4 and precise else digits
 
     def _entry(self, row: Row, digits: int) -> Entry:
         scale, marks = self.scales.get(row.metric, 1), {"†": row.fragile, "‡": row.n_failed}
+        if self.spec.digits is None and row.fragile and row.mcse >= 10:
+            digits = 0  # a runaway value has no decimals to believe
         entry = Entry(fixed(scale * row.value, digits), mark="".join(filter(marks.get, marks)))
         if row.n_ok > 1 and math.isfinite(row.value):
             error = format_error(scale * row.mcse, digits)

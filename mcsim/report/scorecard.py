@@ -1,5 +1,6 @@
 """One page on how several replications came out."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,9 @@ from mcsim.report.verdict import weakness
 from mcsim.report.write import write_files
 
 _TITLE = "Replication scorecard"
+_CAVEATS = "Caveats."
 _MOST_REASONS = 3
+_MOST_SECTIONS = 7  # more studies get a paragraph each, to fit the page
 _NOTE = (
     "A printed value differs if it is over three standard errors from ours; in parentheses, how "
     "many would by chance alone. We cannot tell where we have under a quarter of the paper's "
@@ -38,15 +41,20 @@ class _Score:
 
 def write_scorecard(studies: Iterable[Findings], out: Path) -> Table:
     """Write scorecard.md and scorecard.pdf, and return the table that they open with."""
-    scores = list(map(_score, studies))
+    scores = sorted(map(_score, studies), key=lambda score: not score.line[1])  # printed ones first
     overview, document = _overview(scores), Document(_TITLE, compact=True)
     document.table(overview)
     markdown = [f"# {_TITLE}\n", to_markdown(overview)]
     for score in scores:
-        document.heading(score.title, numbered=False)
+        if len(scores) > _MOST_SECTIONS:
+            run_on = (_run_on(lead, text) for lead, text in score.paragraphs)
+            document.paragraph(" ".join(run_on), lead=sentence(score.title))
+        else:
+            document.heading(score.title, numbered=False)
+            for lead, text in score.paragraphs:
+                document.paragraph(text, lead=lead)
         markdown.append(f"## {markdown_text(score.title)}\n")
         for lead, text in score.paragraphs:
-            document.paragraph(text, lead=lead)
             markdown.append(
                 f"**{lead}** {markdown_text(text)}\n" if lead else f"{markdown_text(text)}\n"
             )
@@ -57,11 +65,15 @@ def write_scorecard(studies: Iterable[Findings], out: Path) -> Table:
     return overview
 
 
+def _run_on(lead: str, text: str) -> str:
+    return text if lead in ("", _CAVEATS) else f"{lead.rstrip('.')}: {text}"
+
+
 def _score(findings: Findings) -> _Score:
     spec, prose, tally = findings.study.spec, Prose(findings), Tally.of(findings)
     title = prose(spec.keys.title, spec.place / "title", lenient=True) or spec.name
     counts, claims = tally.counts, claim_counts(findings)
-    line: Line = [title.partition(": ")[0], "", "", ""]
+    line: Line = [re.split(": |, after ", title)[0], "", "", ""]
     if counts:
         differ = f"{counts[DIFFERS]:,} ({tally.by_chance:.1f})"
         line[1:] = f"{counts[CONFIRMED]:,}", differ, f"{counts[CANNOT_TELL]:,}"
@@ -75,7 +87,7 @@ def _score(findings: Findings) -> _Score:
             f"Why {counts[DIFFERS]:,} {'differs' if counts[DIFFERS] == 1 else 'differ'}.",
             _reasons(tally),
         ),
-        ("Caveats.", " ".join(caveats).strip()),
+        (_CAVEATS, " ".join(caveats).strip()),
     ]
     theirs = [j for j, claim in enumerate(findings.claims) if not claim.spec.ours]
     lines: list[Line] = [

@@ -43,7 +43,7 @@ FORMS = {
     ("multivariate_normal", 2): "cal(N)({0}, {1})",
     ("clip", 3): "min(max({0}, {1}), {2})",
 }
-_FUNCTIONS = {"smallest": "min", "largest": "max", "covariance": "cov", "estimate": "est"}
+_FUNCTIONS = {"smallest": "min", "largest": "max", "covariance": "cov"}
 _CONSTANTS = {"inf": "infinity", "nan": '"missing"', "p_value": "p"}
 
 

@@ -13,7 +13,7 @@
   size: 10.5pt,
   number-width: "tabular",
 )
-#set par(justify: true, leading: 0.56em, spacing: if data.compact { 0.7em } else { 0.95em })
+#set par(justify: true, leading: 0.56em, spacing: if data.compact { 0.8em } else { 0.95em })
 #set heading(numbering: "1.1")
 #show heading: set block(above: if data.compact { 1.1em } else { 1.4em }, below: 0.7em)
 #show heading.where(level: 1): set text(size: if data.compact { 10.5pt } else { 12.5pt })
@@ -26,9 +26,16 @@
   string
 } else { string }
 
+// The maths font spaces the letters of a word as if they were factors.
+#let word(name) = if type(name) != str { math.italic(name) } else {
+  let font = ("Libertinus Serif", "New Computer Modern Math")
+  box(inset: (right: 0.08em), text(font: font, style: "italic", size: 1.06em, name))
+}
+#let read-maths(source) = eval(source, mode: "math", scope: (italic: word))
+
 #let show-text(pieces) = for piece in pieces {
   if type(piece) == str { show-string(piece) } else if piece.maths != "" {
-    let maths = eval(piece.maths, mode: "math")
+    let maths = read-maths(piece.maths)
     if piece.name.len() <= 50 { box(maths) } else { maths } // a short formula stays on one line
   } else {
     let letter = math.italic(symbol(piece.letter))
@@ -157,7 +164,7 @@
 
 #let show-equations(item) = block(sticky: item.sticky, layout(page => {
   show math.equation: set block(breakable: true)
-  let maths = math.equation(block: true, eval(item.source, mode: "math"))
+  let maths = math.equation(block: true, read-maths(item.source))
   let size = measure(maths)
   let factor = calc.max(0.4, calc.min(1, 0.98 * page.width / calc.max(size.width, 1pt)))
   block(width: 100%, breakable: size.height > page.height / 5, text(size: factor * 1em, maths))

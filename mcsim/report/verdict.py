@@ -32,7 +32,15 @@ def outcomes(findings: Findings) -> list[str]:
         found.append(" ".join(filter(None, [three_ways(tally), *_qualifications(tally)])))
     if counts := claim_counts(findings):
         whose = "the paper's " if cites_claims(findings.study) else ""
-        found.append(f"Of {whose}{counted(counts.total(), 'claim')}, {claim_tally(counts)}.")
+        claims = counted(counts.total(), "claim")
+        if counts[HOLDS] < counts.total():
+            found.append(f"Of {whose}{claims}, {claim_tally(counts)}.")
+        elif counts.total() == 1:
+            found.append(f"The one claim {'of the paper ' if whose else ''}that is tested holds.")
+        elif counts.total() == 2:
+            found.append(f"Both of {whose or 'the '}claims hold.")
+        else:
+            found.append(f"All {f'of {whose}' if whose else ''}{claims} hold.")
     elif counts := claim_counts(findings, ours=True):
         found.append(f"Of {counted(counts.total(), 'claim')} of our own, {claim_tally(counts)}.")
     return found
@@ -41,11 +49,14 @@ def outcomes(findings: Findings) -> list[str]:
 def three_ways(tally: Tally) -> str:
     counts = tally.counts
     confirmed, differ, unknown = counts[CONFIRMED], counts[DIFFERS], counts[CANNOT_TELL]
-    return (
-        f"Of {counted(counts.total(), f'{tally.origin} value')}, "
-        f"{confirmed:,} {'is' if confirmed == 1 else 'are'} confirmed, "
-        f"{differ:,} {'differs' if differ == 1 else 'differ'}, and for {unknown:,} we cannot tell."
-    )
+    values = counted(counts.total(), f"{tally.origin} value")
+    if confirmed == counts.total() > 2:
+        return f"All {values} are confirmed."
+    first = f"Of {values}, {confirmed:,} {'is' if confirmed == 1 else 'are'} confirmed"
+    second = f"{differ:,} {'differs' if differ == 1 else 'differ'}" if differ else "none differs"
+    if not unknown:
+        return f"{first} and {second}."
+    return f"{first}, {second}, and for {unknown:,} we cannot tell."
 
 
 def claim_tally(counts: Counter[str]) -> str:

@@ -10,7 +10,7 @@ from mcsim.report.selection import Chosen
 from mcsim.report.text import lettered
 from mcsim.spec.layout import FigureSpec
 
-DISTRIBUTION_NOTE = "Kernel densities, without the far tails. A vertical line marks a known truth."
+DISTRIBUTION_NOTE = "Kernel densities, without the far tails. A vertical line marks any true value."
 ZIP_NOTE = (
     "Confidence intervals, ranked by their distance from the truth. Dark ones miss it; with the "
     "right coverage they begin at the horizontal line."
@@ -18,7 +18,7 @@ ZIP_NOTE = (
 CAPTIONS = {
     "zip": ("Zip plot", ZIP_NOTE),
     "distribution": ("Sampling distributions", DISTRIBUTION_NOTE),
-    "cdf": ("Distribution functions", "Of the estimates. A vertical line marks a known truth."),
+    "cdf": ("Distribution functions", "A vertical line marks any true value."),
 }
 
 _BINS, _MOST_INTERVALS = 400, 500

@@ -49,6 +49,8 @@ def _case_panels(chosen: Chosen, spec: FigureSpec, key: str) -> list[Panel]:
     panels = _panels(chosen, spec, [key], lambda row: ranks.get(row.get(key), np.nan))
     for panel in panels:
         panel.ticks = [lettered(chosen.labels.value(key, value)) for value in ranks]
+        if spec.kind == "dot" and key in chosen.grid and chosen.is_numeric(key):
+            panel.ticks = [lettered(chosen.labels.pair(key, value)) for value in ranks]
         if key in chosen.experiment.spec.grid:
             panel.x_label = lettered(chosen.labels.key(key))
         for series in panel.series:

@@ -5,6 +5,7 @@ import re
 from estimators.core.errors import suggestion
 from mcsim.metrics.truths import varies
 from mcsim.report.captions import described_test
+from mcsim.report.notation import restrictions
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.expressions import Writer
@@ -60,7 +61,10 @@ class Estimands:
                     self.said.add((name, fact))
                     where = " (in ", listed(f"“{title}”" for title in titles), ")"
                     sentences.append((fact, where if len(wordings) > 1 else "", "."))
-            terms.append((self.labels.value("parameter", name), joined(sentences, " ")))
+            label = self.labels.value("parameter", name)
+            terms.append(
+                (capitalised(label) if name in self.labels.given else label, joined(sentences, " "))
+            )
         document.terms(terms[:_MOST_TARGETS])
         if values:
             document.paragraph("The true value is ", joined(values, "; "), ".")
@@ -103,7 +107,7 @@ def _is_p_value(name: str, target: TargetSpec) -> bool:
 def _nature(writer: Writer, name: str, target: TargetSpec) -> Text:
     """What kind of thing the target is, as far as the spec shows."""
     if target.wald:
-        return "The p-value of the Wald test of ", listed(target.wald)
+        return "The p-value of the Wald test of ", restrictions(target.wald)
     if target.margin:
         where = "averaged over the sample" if target.at == "average" else "at the regressors' means"
         return "The marginal effect of ", symbol(target.margin), f", {where}"

@@ -41,14 +41,17 @@ class Writer:
         except InputError:
             return ""
 
-    def formula(self, source: str) -> Text:
-        """`y ~ x + C(g)` is "y on a constant, x and dummies for g"."""
+    def formula(self, source: str, constant: bool = True) -> Text:
+        """`y ~ x + C(g)` is "y on a constant, x and dummies for g".
+
+        `constant` is false for a method that leaves the formula's out.
+        """
         try:
             formula = parse_formula(source)
         except InputError:
             return source
         terms: list[Text] = []
-        for term in formula.terms:
+        for term in (term for term in formula.terms if term or constant):
             factors = [
                 (
                     "dummies for " if factor.categorical else "",
@@ -60,7 +63,7 @@ class Writer:
         right = listed(terms or ["nothing"])
         if formula.outcome is None:
             return right
-        without = "" if () in formula.terms else ", without a constant"
+        without = "" if () in formula.terms or not constant else ", without a constant"
         return self._inline(formula.outcome), " on ", right, without
 
     @property

@@ -21,6 +21,7 @@ class Formula:
     text: Text = ""
     equations: tuple[str, ...] = ()
     evaluates: bool = False  # it is a way to evaluate an estimator, not the estimator itself
+    computed: bool = False  # its equations are those of a `compute` entry
 
 
 THEORY = Formula("Theory", "These values are worked out, not simulated.")
@@ -75,7 +76,6 @@ def computed_formula(prose: Prose, writer: Writer, label: str, names: dict[str, 
                 if part in _PARTS:
                     line = f'op("{_PARTS[part]}")(' + line.replace(" & ", ") & ", 1)
                 lines.append(line)
-    text: Text = given.text or "Computed from each sample."
-    if delta:
-        text = text, " Standard errors are by the delta method."
-    return Formula(given.name, text, given.equations or tuple(lines))
+    sentences = [given.text, "Standard errors are by the delta method." if delta else ""]
+    text = joined(filter(None, sentences), " ")
+    return Formula(given.name, text, given.equations or tuple(lines), computed=not given.equations)

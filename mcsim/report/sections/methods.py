@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from estimators.core.errors import suggestion
+from mcsim.report.function_notation import FIT_SYMBOLS
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
 from mcsim.report.sections.formulas import (
@@ -11,8 +12,15 @@ from mcsim.report.sections.formulas import (
     known_method,
 )
 from mcsim.report.sections.uses import Use, uses_in
-from mcsim.report.text import Labels, Text, joined, listed, plain
+from mcsim.report.text import Labels, Symbol, Text, joined, listed, plain
 from mcsim.study.study import Experiment
+
+_SHORT = 260  # characters of Typst maths that fit beside a label
+_MEANINGS = {
+    "estimate": " is the estimate for a term",
+    "fitted": " is a row's fitted value",
+    "residual": " is a row's residual",
+}
 
 
 class Methods:
@@ -43,16 +51,51 @@ class Methods:
             if formula in self.said
             for use in uses
         ]
-        for formula, uses in _merged({k: v for k, v in groups.items() if k not in self.said}):
-            self._group(document, formula, uses)
+        new = _merged({k: v for k, v in groups.items() if k not in self.said})
+        for formula, uses in new:
+            if not formula.computed and formula is not THEORY:
+                self._group(document, formula, uses)
+        self._computed(document, [pair for pair in new if pair[0].computed])
+        for formula, uses in new:
+            if formula is THEORY:
+                self._group(document, formula, uses)
         self._reminders(document, known)
         for formula, uses in groups.items():
             self.said.setdefault(formula, []).extend(uses)
 
+    def _computed(self, document: Document, entries: list[tuple[Formula, list[Use]]]) -> None:
+        """Those that are written as expressions: short ones in a list, and the rest displayed."""
+        if not entries:
+            return
+        source = " ".join(line for formula, _ in entries for line in formula.equations)
+        signs = [
+            (Symbol(name, name, maths=sign), _MEANINGS[name])
+            for name, sign in FIT_SYMBOLS.items()
+            if f"{sign}_" in source
+        ]
+        legend: Text = ""
+        if signs:
+            legend = "A subscript names a fit, of which ", listed(signs), "."
+        document.paragraph(legend, lead="Computed from each sample.", sticky=True)
+        short: list[tuple[Text, Text]] = []
+        for formula, uses in entries:
+            details = [formula.text, *(_details(use, [], locate=False) for use in uses)]
+            remarks = joined(filter(plain, details), " ")
+            if len(formula.equations) <= 2 and len("".join(formula.equations)) <= _SHORT:
+                lines = (line.replace(" & ", " ", 1) for line in formula.equations)
+                shown = [Symbol(line, line, maths=f"display({line})") for line in lines]
+                short.append((formula.name, (joined(shown), ". ", remarks)))
+                continue
+            document.terms(short)
+            short = []
+            document.paragraph(formula.name, ". " if remarks else ":", remarks, sticky=True)
+            document.equations(list(formula.equations))
+        document.terms(short)
+
     def _group(self, document: Document, formula: Formula, uses: list[Use]) -> None:
         uses = [use for use in uses if not any(_adds_to(other, use) for other in uses)]
         shared = [p for use in uses[:1] for p in use.phrases if all(p in u.phrases for u in uses)]
-        if len(uses) == 1 or len(shared) == 1:
+        if len(uses) == 1 or (len(shared) == 1 and len(uses) <= 3):
             shared = []
         terms = self._terms(formula, uses, shared)
         follows = bool(terms or formula.equations)

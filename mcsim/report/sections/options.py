@@ -14,6 +14,12 @@ from mcsim.spec.schema import EstimatorSpec
 from mcsim.study.cells import shown
 
 _CLUSTERED = {"hc0": "CR0", "hc2": "CR2", "hc3": "CR3"}
+_NO_CONSTANT = {
+    "arellano_bond",
+    "statsmodels.PHReg",
+    "statsmodels.OrderedModel",
+    "statsmodels.ConditionalLogit",
+}
 _INTERVALS = {
     "normal": "standard errors",
     "percentile": "percentile intervals",
@@ -45,7 +51,9 @@ def phrases(
     found: list[Text] = []
     if formula:
         lead = "on " if formula.lstrip().startswith("~") else ""
-        found.append((lead, writer.formula(formula)))
+        packaged = method.name if method and is_packaged(method) else ""
+        absorbed = packaged in _NO_CONSTANT or bool(packaged and "absorb" in options)
+        found.append((lead, writer.formula(formula, constant=not absorbed)))
     if spec.subset:
         found.append(("rows with ", writer.value(spec.subset, as_condition=True)))
     if method and method.name in catalogue()["methods"] and is_packaged(method) and "cov" in own:
@@ -87,7 +95,10 @@ def _option(writer: Writer, method: Method | None, key: str, value: Any) -> Text
     text = _value(writer, method, key, value)
     if words is None:
         name = symbol(key)
-        return name.replace("_", " ") if isinstance(name, str) else name, " = ", text
+        shown_as = name.replace("_", " ") if isinstance(name, str) else name
+        if isinstance(value, bool):
+            return shown_as, ": yes" if value else ": no"
+        return shown_as, " = ", text
     return joined(map(with_maths, words.split("{}")), text)
 
 

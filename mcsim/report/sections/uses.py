@@ -50,8 +50,13 @@ def _fitted(prose: Prose, experiment: Experiment, label: str) -> Iterator[tuple[
         yield formula, Use(label, phrases(writer, spec, None, None))
         return
     variants = _variants(experiment, spec.method or label, spec.formula)
+    by_scenario = len(variants) > 1 and len({name for name, _ in variants}) == 1
+    if by_scenario:
+        variants = [(variants[0][0], None)]
     for name, terms in variants:
         use = Use(label, phrases(writer, spec, known_method(name), terms))
+        if by_scenario:
+            use.phrases.insert(0, f"the scenario's “{spec.formula}”, as the design lists it")
         use.options = frozenset(spec.model_fields_set - {"method"})
         if len(variants) > 1:
             use.phrases.append("in the scenarios that name this model")

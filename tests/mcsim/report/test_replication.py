@@ -81,7 +81,7 @@ def test_the_first_page_has_the_conclusion_the_counts_and_the_figure(pdf):
         KEYS["description"],
         "Just 2 values are off.",
         "Of 4 printed values, 1 is confirmed, 2 differ, and for 1 we cannot tell.",
-        "Of the paper's 1 claim, 1 holds.",
+        "The one claim of the paper that is tested holds.",
         "the weaker test",
         "printed values against ours",
         "The grid is ours.",

@@ -68,7 +68,7 @@ def test_a_table_holds_the_summarys_numbers_where_the_layout_says(tmp_path):
     )
     text = " ".join(pages(tmp_path / "out/report.pdf"))
     order = [
-        "Of 1 printed value, 0 are confirmed, 1 differs",
+        "Of 1 printed value, 0 are confirmed and 1 differs",
         "Design",
         "Table 4",
         "≠ [7.00]",
