@@ -37,12 +37,19 @@ class Piece:
         """Which of the estimates go with the columns of X."""
         assert self.inputs is not None
         terms = self.inputs.arguments.terms["terms"]
-        found = [find_term(term, self.part.names) for term in terms]
-        if None not in found:
-            return [self.part.names.index(str(name)) for name in found]
         if len(terms) > len(self.part.names):
             raise InputError("it has no coefficient for some of its terms, and so no fitted values")
-        return list(range(len(terms)))
+        return self.named_positions() or list(range(len(terms)))
+
+    def named_positions(self) -> list[int] | None:
+        """None unless the names settle it. One term may have the one name that is left over."""
+        assert self.inputs is not None
+        names = self.part.names
+        found = [find_term(term, names) for term in self.inputs.arguments.terms["terms"]]
+        spare = [name for name in names if name not in found]
+        if None in found and (found.count(None) > 1 or len(spare) != 1):
+            return None
+        return [names.index(name or spare[0]) for name in found]
 
     def own(self, array: Array) -> Array:
         """This piece's samples of an array of `inputs`."""

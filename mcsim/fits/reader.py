@@ -115,6 +115,11 @@ class Reader:
         for piece in outcome.pieces:
             try:
                 values = of_piece(piece)
+                if not piece.has_own_fitted and piece.named_positions() is None:
+                    raise InputError(
+                        f"its estimates ({', '.join(piece.part.names[:6])}) are not named by the "
+                        "formula's terms, so fitted values would be a guess. Name them so"
+                    )
             except InputError as error:
                 raise InputError(f"of '{label}': {error.cause}") from None
             if len(values) == outcome.count:

@@ -27,13 +27,16 @@ def fit_vectorised(
     A slip of an axis mixes the samples and raises nothing, so the last is also fitted alone.
     """
     before = _global_streams()
-    fit = _read(method, method.function(**given(members)), len(members), terms)
+    arguments = given(members)
+    # A bootstrap's refits share one stream, so a second call would not get the same draws.
+    repeatable = "rng" not in arguments or arguments["rng"][0] is not arguments["rng"][-1]
+    fit = _read(method, method.function(**arguments), len(members), terms)
     if _global_streams() != before:
         raise Unreadable(
             f"'{method.name}' fits a batch and draws from a global random stream, so its results "
             "would depend on the batch. Take `rng`, a list with a generator for each sample"
         )
-    if len(members) >= _COMPARED_FROM:
+    if repeatable and len(members) >= _COMPARED_FROM:
         alone = _read(method, method.function(**given(members[-1:])), 1, terms)
         if not _agree(fit.params, alone.params) or not _agree(fit.se, alone.se):
             raise Unreadable(

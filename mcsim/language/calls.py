@@ -45,7 +45,7 @@ def call(node: ast.Call, evaluation: "Evaluation") -> Any:
             f"{text_of(node)} reads a fit, which only a later estimator can do: in `compute`, "
             "a formula or an option"
         )
-    if scope.shape is None and name in SERIES:
+    if scope.shape is None and name in SERIES and not _is_of_list(name, node, evaluation):
         raise InputError(f"{callee(node)}() works on the rows of a sample, and there is none here")
     given = {key: _argument(name, key, part, evaluation) for key, part in named(node).items()}
     if name == "count" and _is_condition(named(node).get("x")):
@@ -81,6 +81,11 @@ def apply(name: str, given: dict[str, Any], scope: Scope) -> Any:
     if scope.wide and name in RANDOM and not isinstance(given.get("x"), list):
         columns = Block([None] * (scope.width or 0))
     return each(one, columns, *(given[key] for key in keys))
+
+
+def _is_of_list(name: str, node: ast.Call, evaluation: "Evaluation") -> bool:
+    x = named(node).get("x")
+    return name in SUMMARIES and x is not None and _are_numbers(evaluation.value(x))
 
 
 def _are_numbers(value: Any) -> bool:

@@ -160,8 +160,8 @@ class _Cells:
         if not sizes:
             return 3
         size = statistics.median_low(sizes)
-        if rows[0].metric in ("coverage", "rejection") and size >= 0.001:
-            size = 0.01
+        if rows[0].metric in ("coverage", "rejection"):
+            size = 0.01 if size >= 0.0005 else max(size, 0.001)
         digits = max(0, 1 - math.floor(math.log10(size * self.scales.get(rows[0].metric, 1))))
         precise = errors and any(abs(row.value) > 20 * size for row in rows)
         return digits - 1 if digits > 4 and precise else digits

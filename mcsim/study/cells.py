@@ -175,13 +175,23 @@ class _Resolver:
             return
         self.resolve_all(expression.names)
         late = any(map(self._is_of_sample, expression.names))
-        if expression.needs_sample or late:
+        if late or (expression.needs_sample and not self._summarises_lists(expression)):
             self.cell.deferred[name] = expression, place
             return
         result = cell_value(expression, Scope(self.cell.values))
         if isinstance(result, float) and math.isnan(result):
             raise InputError(f"'{name}' is not a number in {self.cell}")
         self.cell.values[name] = result
+
+    def _summarises_lists(self, expression: Expression) -> bool:
+        """Whether it only seems to need a sample, as `sum(beta)` does."""
+        if expression.draws or expression.user:
+            return False
+        try:
+            cell_value(expression, Scope(self.cell.values))
+        except InputError:
+            return False
+        return True
 
     def _is_of_sample(self, name: str) -> bool:
         return name in self.cell.deferred or (name in self.variables and name not in self.written)

@@ -7,7 +7,7 @@ from scipy import stats
 
 import mcsim
 from tests.mcsim.fits.conftest import DESIGN
-from tests.mcsim.support import row, run
+from tests.mcsim.support import row, run, write_spec
 
 OLS = {"ols": {"formula": "y ~ x + w"}}
 BY_CLUSTER = {"cluster": "g", "resamples": 39}
@@ -46,6 +46,38 @@ def test_the_basic_interval_mirrors_the_percentile_one(replay):
     )
     mirrored = 2 * fits["basic"].params - fits["percentile"].interval[:, ::-1]
     np.testing.assert_allclose(fits["basic"].interval, mirrored)
+
+
+def test_a_batch_estimator_that_draws_can_be_bootstrapped(study, tmp_path):
+    plugin = """
+    @mcsim.estimator(batch=True)
+    def jittered(y, rng):
+        return {"m": y.mean(axis=1) + [own.normal() for own in rng]}
+    """
+    entries = {"jittered": {"formula": "y ~ 1", "bootstrap": 99}}
+    keys = study(entries, replications=3, metrics=["mean_se"]) | {"grid": None, "truth": None}
+    results = run(write_spec(tmp_path, plugin, **keys), tmp_path / "out")
+    assert 0.9 < row(results, metric="mean_se").value < 1.3
+
+
+def test_fitted_values_are_never_guessed_from_the_order_of_names(study, tmp_path):
+    plugin = """
+    @mcsim.estimator
+    def line(y, X, slope="x"):
+        return {slope: 2.0, "const": 1.0}
+    """
+
+    def gap(slope):
+        entries = {
+            "line": {"formula": "y ~ x", "slope": slope},
+            "gap": {"compute": {"gap": "max(abs(fitted(line) - 1 - 2 * x))"}},
+        }
+        keys = study(entries, replications=2, truth={"gap": {}}, metrics=["mean"]) | {"grid": None}
+        return row(run(write_spec(tmp_path, plugin, **keys), tmp_path / slope)).value
+
+    assert gap("x") < 1e-12
+    with pytest.raises(mcsim.InputError, match="would be a guess"):
+        gap("b")
 
 
 def test_welchs_degrees_of_freedom(replay):
@@ -95,7 +127,8 @@ def test_reset_is_a_wald_test_of_terms_that_read_a_fit(study, tmp_path):
 def test_a_block_as_a_target(study, tmp_path):
     entries, blocks = {"ols": {"formula": "y ~ z"}}, design(**{"z[k]": "normal()"})
     keys = {"design": blocks, "metrics": ["mean", "bias"]}
-    results = run(study(entries, grid={"k": [2]}, truth={"z": "sequence(k)"}, **keys), tmp_path)
+    keys["constants"] = {"b": "3 * sequence(k) / sum(sequence(k))"}
+    results = run(study(entries, grid={"k": [2]}, truth={"z": "b"}, **keys), tmp_path)
     mean, bias = (row(results, parameter="z2", metric=name).value for name in ("mean", "bias"))
     assert mean - bias == pytest.approx(2)
     results = run(study(entries, grid={"k": [1, 3]}, truth={"z": "1 / k"}, **keys), tmp_path)

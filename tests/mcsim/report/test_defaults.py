@@ -100,3 +100,12 @@ def test_ticks_are_within_the_axis_and_read_as_their_values(low, spread, logarit
     assert len(ticks) >= 2 and limits[0] <= ticks[0] and ticks[-1] <= limits[1]
     read = [float(label.replace(",", "").replace("−", "-")) for label in labels]
     np.testing.assert_allclose(read, ticks, rtol=1e-7)
+
+
+def test_estimators_with_targets_of_their_own_get_a_line_each(tmp_path):
+    estimators = {name: {"compute": {f"{name}_y": f"{name}(y)"}} for name in ("mean", "sd", "max")}
+    _, table, *_ = exhibits(
+        tmp_path, grid={"n": [9]}, estimators=estimators, truth=None, metrics=None
+    )
+    assert [plain(text) for text, _ in table.header[0]] == ["Parameter", "Estimator", "Mean", "SD"]
+    assert len(table.body) == 3

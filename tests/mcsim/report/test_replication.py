@@ -168,6 +168,9 @@ def test_the_scorecard_is_one_page_with_caveats_and_reasons_that_add_up(results,
     assert "Why 2 differ. A misprint (1). Unexplained (1)." in text
     assert text.count("The grid is ours. This run is the weaker test") == 7
     assert "huge" not in (tmp_path / "scorecard.md").read_text()
+    write_scorecard((results._findings for _ in range(13)), tmp_path)
+    (text,) = pages(tmp_path / "scorecard.pdf")
+    assert text.count("The grid is ours.") == 13
 
 
 def test_a_panel_is_never_split_between_pages():
