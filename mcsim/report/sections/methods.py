@@ -12,7 +12,7 @@ from mcsim.report.sections.formulas import (
     known_method,
 )
 from mcsim.report.sections.uses import Use, uses_in
-from mcsim.report.text import Labels, Symbol, Text, joined, listed, plain
+from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, plain
 from mcsim.study.study import Experiment
 
 _SHORT = 260  # characters of Typst maths that fit beside a label
@@ -80,7 +80,7 @@ class Methods:
         short: list[tuple[Text, Text]] = []
         for formula, uses in entries:
             details = [formula.text, *(_details(use, [], locate=False) for use in uses)]
-            remarks = joined(filter(plain, details), " ")
+            remarks = joined(map(capitalised, filter(plain, details)), " ")
             if len(formula.equations) <= 2 and len("".join(formula.equations)) <= _SHORT:
                 lines = (line.replace(" & ", " ", 1) for line in formula.equations)
                 shown = [Symbol(line, line, maths=f"display({line})") for line in lines]
