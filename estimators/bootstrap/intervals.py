@@ -63,11 +63,14 @@ def infer(
     fit.flags[SOME_FAILED] = count < plan.resamples
     for i in np.flatnonzero(2 * count <= plan.resamples).tolist():
         fit.failures[i] = FewResamples("half or more of the resamples gave no estimate")
-    values = np.where(sound[:, None], stars.params, np.nan)
     if plan.studentised:
         assert se is not None
-        _studentise(fit, plan, (values - stars.centre[:, :, None]) / stars.se, se, null)
+        own = slice(None) if null is None else slice(null, null + 1)
+        t = (stars.params[:, own] - stars.centre[:, own, None]) / stars.se[:, own]
+        np.copyto(t, np.nan, where=~sound[:, None])
+        _studentise(fit, plan, t, se[:, own], own)
         return fit
+    values = np.where(sound[:, None], stars.params, np.nan)
     mean = np.where(sound[:, None], values, 0.0).sum(axis=2) / count[:, None]
     deviations = np.where(sound[:, None], values - mean[:, :, None], 0.0)
     fit.cov = outer(deviations, 1 / (count - 1))
@@ -81,19 +84,22 @@ def infer(
     return fit
 
 
-def _studentise(fit: BatchFit, plan: Plan, t: Array, se: Array, null: int | None) -> None:
-    """A resample whose t ratio ties with the sample's does not count as more extreme."""
+def _studentise(fit: BatchFit, plan: Plan, t: Array, se: Array, chosen: slice) -> None:
+    """Intervals for the `chosen` coefficients, whose ratios in the resamples are `t`.
+
+    A resample whose t ratio ties with the sample's does not count as more extreme.
+    """
     tail = (1 - plan.level) / 2
     if plan.interval == "t":
         critical = _quantiles(t, np.array([1 - tail, tail]))
     else:
         critical = _quantiles(np.abs(t), np.array([plan.level])) * [1, -1]
     critical *= 1 - _TIE * np.sign(critical) * [1, -1]
-    fit.interval = fit.params[:, :, None] - critical * se[:, :, None]
-    if plan.null is None or null is None:
+    fit.interval = np.full((*fit.params.shape, 2), np.nan)
+    fit.interval[:, chosen] = fit.params[:, chosen, None] - critical * se[:, :, None]
+    if plan.null is None:
         return
-    fit.interval[:, np.arange(se.shape[1]) != null] = np.nan
-    own, stars = ((fit.params[:, null] - plan.null[1]) / se[:, null])[:, None], t[:, null]
+    own, stars = (fit.params[:, chosen] - plan.null[1]) / se, t[:, 0]
     margin = _TIE * np.abs(own)
     if plan.interval == "t":
         beyond = 2 * np.minimum((stars > own + margin).sum(1), (stars < own - margin).sum(1))

@@ -1,19 +1,21 @@
-"""One sample's least squares fit as the bootstrap sees it: residuals to draw from."""
+"""Least squares fits as the bootstrap sees them: residuals to draw from."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimators.core.errors import BadData
 from estimators.core.fit import Array
+from estimators.core.stacks import inner, squares, times
 
 
 @dataclass
 class Linear:
-    """After weighting, and after any fixed effects are removed.
+    """S samples with the same clusters, after weighting and after any fixed effects are removed.
 
     Attributes:
-        Q, T: The basis (k, n) of the regressors, with coefficients T Q y.
+        Q, T: The bases (S, k, n) of the regressors, with coefficients T Q y.
         params, residuals: What the resamples take to be true.
         units: Each row's cluster, numbered from 0.
     """
@@ -25,12 +27,15 @@ class Linear:
     units: Array
 
     def restricted(self, j: int, value: float) -> "Linear":
-        """The least squares fit in which coefficient j has `value`."""
-        shift = self.T[j] * (self.params[j] - value) / np.square(self.T[j]).sum()
-        params = self.params - (self.T * shift).sum(axis=1)
-        residuals = self.residuals + (shift[:, None] * self.Q).sum(axis=0)
-        return Linear(self.Q, self.T, params, residuals, self.units)
+        """The least squares fits in which coefficient j has `value`."""
+        own = self.T[:, j : j + 1]
+        shift = own * ((self.params[:, j] - value)[:, None] / squares(own))[:, :, None]
+        params = self.params - inner(shift, self.T)[:, 0]
+        return Linear(
+            self.Q, self.T, params, self.residuals + times(shift, self.Q)[:, 0], self.units
+        )
 
+    @functools.cached_property
     def rows_by_unit(self) -> Array:
         """The rows of each cluster, shape (clusters, their common size)."""
         sizes = np.bincount(self.units)
@@ -38,13 +43,14 @@ class Linear:
             raise BadData("a residual bootstrap needs clusters of one size; the wild one does not")
         return np.argsort(self.units, kind="stable").reshape(len(sizes), -1)
 
-    def centred(self) -> Array:
-        return self.residuals - self.residuals.mean()
+    def centred(self, s: int) -> Array:
+        """Sample s's residuals less their mean, a cluster a line."""
+        return (self.residuals[s] - self.residuals[s].mean())[self.rows_by_unit]
 
-    def errors(self, scheme: str, drawn: Array) -> Array:
-        """The resamples' errors (resamples, n), for `drawn` as `plan.draws` gives it."""
+    def errors(self, s: int, scheme: str, drawn: Array) -> Array:
+        """Sample s's errors (resamples, n), for `drawn` as `plan.draws` gives it."""
         if scheme == "wild":
-            return drawn.T[:, self.units] * self.residuals
-        rows, errors = self.rows_by_unit(), np.empty((drawn.shape[1], len(self.units)))
-        errors[:, rows] = self.centred()[rows][drawn.T]
+            return drawn.T[:, self.units] * self.residuals[s]
+        errors = np.empty((drawn.shape[1], len(self.units)))
+        errors[:, self.rows_by_unit] = self.centred(s)[drawn.T]
         return errors

@@ -20,6 +20,7 @@ _DRAWS_AT_ONCE = 2**16  # units × resamples; changing it would change the resam
 _MOST_LEFT_OUT = 1000  # refits of the jackknife, beyond which units are left out in groups
 _ROOT_5 = math.sqrt(5)
 _WEBB = np.sqrt([1.5, 1, 0.5, 0.5, 1, 1.5]) * [-1, -1, -1, 1, 1, 1]
+_SIGNS = 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1) - 1  # of each byte
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,20 @@ class Plan:
         return self.interval in ("t", "symmetric_t")
 
 
+def block_sizes(plan: Plan, units: int) -> list[int]:
+    """How many resamples are drawn at a time."""
+    most = max(1, _DRAWS_AT_ONCE // units)
+    return [min(most, plan.resamples - done) for done in range(0, plan.resamples, most)]
+
+
 def draws(plan: Plan, units: int, rng: np.random.Generator) -> Iterator[Array]:
     """The resamples, some at a time, as arrays of shape (units, resamples).
 
     An entry is how often the unit is drawn (pairs), the unit whose residuals it gets (residual),
     or the weight of its residuals (wild).
     """
-    most = max(1, _DRAWS_AT_ONCE // units)
-    for done in range(0, plan.resamples, most):
-        shape = units, min(most, plan.resamples - done)
+    for size in block_sizes(plan, units):
+        shape = units, size
         if plan.scheme == "wild":
             yield _weights(plan.weights, shape, rng)
             continue
@@ -75,5 +81,4 @@ def _weights(kind: Weights, shape: tuple[int, int], rng: np.random.Generator) ->
         return np.where(low, (1 - _ROOT_5) / 2, (1 + _ROOT_5) / 2)
     count = shape[0] * shape[1]
     words = rng.bit_generator.random_raw(count // 64 + 1).astype("<u8", copy=False)
-    bits = np.unpackbits(words.view(np.uint8), count=count).view(np.int8)
-    return (2 * bits - 1).astype(float).reshape(shape)
+    return _SIGNS.take(words.view(np.uint8), axis=0).ravel()[:count].reshape(shape)

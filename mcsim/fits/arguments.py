@@ -60,7 +60,7 @@ class Arguments:
 
     def of_one_size(self, members: Array) -> Iterator[Array]:
         """The samples `members`, split by their number of rows."""
-        if self.rows is None:
+        if self.rows is None or (self.rows == self.rows[0]).all():
             yield members
             return
         sizes = np.count_nonzero(self.rows, axis=1)[members]

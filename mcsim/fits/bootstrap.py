@@ -3,11 +3,12 @@
 import functools
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from estimators.bootstrap.intervals import Replicates, acceleration, infer
-from estimators.bootstrap.plan import Plan, draws, jackknife
+from estimators.bootstrap.plan import Plan, block_sizes, draws, jackknife
 from estimators.core.batch import BatchFit
 from estimators.core.errors import BadArgument, BadData, FitFailure, suggestion
 from estimators.core.fit import Array
@@ -17,26 +18,42 @@ from mcsim.fits.parts import Part
 from mcsim.study.terms import find_term
 
 ROWS_AT_ONCE = 2**16  # resamples × rows in one call of an estimator
-_VALUES_AT_ONCE = 2**17  # samples × estimates × resamples
+_VALUES_AT_ONCE = 2**15  # samples × estimates × resamples
+
+
+Refit = Callable[[Iterable[Array], int], tuple[Array, Array]]
+"""From each sample's draws (units, resamples), and that number, to the estimates and their errors,
+each of shape (samples, k, resamples)."""
 
 
 @dataclass
 class Resampler:
-    """What the bootstrap needs of one sample.
+    """What the bootstrap needs of `count` samples that have the same clusters.
 
     Attributes:
-        units: The number of its clusters, or else of its rows.
-        refit: From draws (units, resamples) to estimates and their errors (k, resamples).
-        centre: The coefficients that are true of the resamples, if not the sample's estimates.
+        units: The number of their clusters, or else of their rows.
+        centre: The coefficients that are true of the resamples, if not the samples' estimates.
     """
 
     units: int
-    refit: Callable[[Array], tuple[Array, Array]]
+    refit: Refit
     centre: Array | None = None
+    count: int = 1
 
 
-Resamplers = Callable[[int, Streams], Resampler]
-"""Gives the resampler of a part's member j, and takes the streams of its refits."""
+Resamplers = Callable[[list[int], Streams], Resampler]
+"""Gives a resampler for the first of some members of a part, or for the first several. The streams
+are for the first one's refits."""
+
+
+def of_one_sample(refit: Callable[[Array], Any]) -> Refit:
+    """From a function of one sample's draws, which gives estimates and errors (k, resamples)."""
+
+    def refit_each(draws: Iterable[Array], resamples: int) -> tuple[Array, Array]:
+        params, se = refit(*draws)
+        return params[None], se[None]
+
+    return refit_each
 
 
 def bootstrap(
@@ -59,16 +76,12 @@ def bootstrap(
     for first in range(0, count, size):
         some = slice(first, first + size)
         stars = Replicates.empty(fit.params[some], plan.resamples)
-        for j in (j for j in range(count)[some] if j not in failed):
-            if verdict := streams.begin(j):
-                failures[j] = verdict
-                continue
-            try:
-                streams.seed(j)
-                resampler = resamplers(j, _of_refits(streams, j))
-                _replicate(plan, resampler, streams.resampling(j), stars, j - first)
-            except FitFailure as failure:
-                failures[j] = failure
+        waiting = [j for j in range(count)[some] if j not in failed]
+        while waiting:
+            done, failure = _resample(plan, resamplers, waiting, streams, stars, first)
+            if failure is not None:
+                failures |= dict.fromkeys(waiting[:done], failure)
+            waiting = waiting[done:]
         se = None if fit.se is None else fit.se[some]
         found.append(infer(plan, fit.params[some], se, stars, null))
         for j, why in found[-1].failures.items():
@@ -125,20 +138,50 @@ def _of_refits(streams: Streams, j: int) -> Streams:
     return Streams(lambda r: own())
 
 
+def _resample(
+    plan: Plan,
+    resamplers: Resamplers,
+    waiting: list[int],
+    streams: Streams,
+    stars: Replicates,
+    first: int,
+) -> tuple[int, Failure | None]:
+    """Fill in `stars`, which start at member `first`, for some that are `waiting`.
+
+    Returns how many those are, and why they have failed if they have.
+    """
+    if verdict := streams.begin(waiting[0]):
+        return 1, verdict
+    streams.seed(waiting[0])
+    resampler = resamplers(
+        waiting[:1] if streams.singly else waiting, _of_refits(streams, waiting[0])
+    )
+    members = waiting[: resampler.count]
+    try:
+        rngs = [streams.resampling(j) for j in members]
+        _replicate(plan, resampler, rngs, stars, np.array(members) - first)
+    except FitFailure as failure:
+        return len(members), failure
+    return len(members), None
+
+
 def _replicate(
-    plan: Plan, resampler: Resampler, rng: np.random.Generator, stars: Replicates, j: int
+    plan: Plan, resampler: Resampler, rngs: list[np.random.Generator], stars: Replicates, at: Array
 ) -> None:
     if resampler.units < 2:
         raise BadData("a bootstrap needs at least two clusters or rows")
-    done = 0
-    for drawn in draws(plan, resampler.units, rng):
-        some = slice(done, done := done + drawn.shape[1])
-        stars.params[j, :, some], stars.se[j, :, some] = resampler.refit(drawn)
+    done, blocks = 0, [draws(plan, resampler.units, rng) for rng in rngs]
+    for size in block_sizes(plan, resampler.units):
+        some = slice(done, done := done + size)
+        stars.params[at, :, some], stars.se[at, :, some] = resampler.refit(map(next, blocks), size)
     if resampler.centre is not None:
-        stars.centre[j] = resampler.centre
+        stars.centre[at] = resampler.centre
     if plan.interval == "bca":
-        left_out = [resampler.refit(drawn)[0] for drawn in jackknife(resampler.units)]
-        stars.acceleration[j] = acceleration(np.hstack(left_out))
+        left_out = [
+            resampler.refit([drawn] * len(at), drawn.shape[1])[0]
+            for drawn in jackknife(resampler.units)
+        ]
+        stars.acceleration[at] = list(map(acceleration, np.concatenate(left_out, axis=2)))
 
 
 def _replace_errors(part: Part, plan: Plan, found: list[BatchFit]) -> None:

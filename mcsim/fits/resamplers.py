@@ -20,6 +20,7 @@ from mcsim.fits.bootstrap import (
     Resampler,
     estimates_of,
     null_position,
+    of_one_sample,
     resampled_rows,
 )
 from mcsim.fits.calls import Streams, call
@@ -36,22 +37,28 @@ class ModelResamplers:
         self.is_ols = model.method.built_in and model.method.name == "ols"
         self._common: tuple[Array, int] | None = None
 
-    def __call__(self, j: int, streams: Streams) -> Resampler:
-        i = int(self.part.members[j])
+    def __call__(self, members: list[int], streams: Streams) -> Resampler:
+        i, k = int(self.part.members[members[0]]), len(self.part.names)
         units, count = self._units(i)
         scheme, by_sums = self.plan.scheme, self._by_sums(count)
         if scheme == "pairs" and not by_sums:
-            return Resampler(count, functools.partial(self._refit_pairs, i, units, streams))
-        Q, T, params, residuals = (array[j] for array in self._linear)
-        linear = Linear(Q, T, params, residuals, units)
-        if self.plan.null and (position := null_position(self.plan, self.part.names)) is not None:
-            linear = linear.restricted(position, self.plan.null[1])
+            refit = functools.partial(self._refit_pairs, i, units, streams)
+            return Resampler(count, of_one_sample(refit))
+        together = MOST_VALUES // (len(units) * k * k) if by_sums and self._common else 1
+        members = members[: max(1, together)]
+        Q, T, params, residuals = (array[members] for array in self._linear)
+        linear, null = (
+            Linear(Q, T, params, residuals, units),
+            null_position(self.plan, self.part.names),
+        )
+        if self.plan.null and null is not None:
+            linear = linear.restricted(null, self.plan.null[1])
         if not by_sums:
             refit = functools.partial(self._refit_outcomes, i, linear, streams)
-            return Resampler(count, refit, linear.params)
+            return Resampler(count, of_one_sample(refit), linear.params)
         cov = self.model.options["cov"] if self.plan.studentised else None
-        sums = Sums(linear, count, cov, "cluster" in self.model.groups)
-        return Resampler(count, functools.partial(sums.refit, scheme), linear.params)
+        sums = Sums(linear, cov, "cluster" in self.model.groups, null)
+        return Resampler(count, functools.partial(sums.refit, scheme), linear.params, len(members))
 
     def _units(self, i: int) -> tuple[Array, int]:
         """Each row's cluster in sample i, and their number."""
@@ -59,11 +66,11 @@ class ModelResamplers:
             return self._common
         arguments = self.arguments
         if (labels := arguments.arrays.get(CLUSTERS)) is None:
-            rows = arguments.size(i)
-            return np.arange(rows), rows
-        codes, counts = grouping(arguments.take(labels, i))
-        found = codes[0].astype(np.int64), int(counts[0])
-        if len(labels) == 1 and arguments.rows is None:
+            found = np.arange(arguments.size(i)), arguments.size(i)
+        else:
+            codes, counts = grouping(arguments.take(labels, i))
+            found = codes[0].astype(np.int64), int(counts[0])
+        if (labels is None or len(labels) == 1) and arguments.rows is None:
             self._common = found
         return found
 
@@ -98,10 +105,10 @@ class ModelResamplers:
         """Residual and wild resamples, which change the outcome alone."""
         own = {key: self.arguments.take(array, i) for key, array in self.arguments.arrays.items()}
         root = np.sqrt(own.get("weights", 1.0))
-        fitted, found = own["y"] - linear.residuals / root, []
+        fitted, found = own["y"] - linear.residuals[0] / root, []
         size = max(1, ROWS_AT_ONCE // len(fitted))
         for first in range(0, drawn.shape[1], size):
-            y = fitted + linear.errors(self.plan.scheme, drawn[:, first : first + size]) / root
+            y = fitted + linear.errors(0, self.plan.scheme, drawn[:, first : first + size]) / root
             arrays = {
                 key: array[None].repeat(1 if key in self.model.groups else len(y), axis=0)
                 for key, array in own.items()

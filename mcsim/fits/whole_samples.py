@@ -11,7 +11,13 @@ import numpy as np
 from estimators.core.fit import Array
 from estimators.core.groups import components, grouping
 from mcsim.errors import InputError
-from mcsim.fits.bootstrap import ROWS_AT_ONCE, Resampler, estimates_of, resampled_rows
+from mcsim.fits.bootstrap import (
+    ROWS_AT_ONCE,
+    Resampler,
+    estimates_of,
+    of_one_sample,
+    resampled_rows,
+)
 from mcsim.fits.calls import Streams
 from mcsim.fits.outcome import Piece
 from mcsim.language.scope import Scope
@@ -24,9 +30,9 @@ if TYPE_CHECKING:
 
 
 def sample_resampler(
-    fitting: "Fitting", estimator: Estimator, piece: Piece, j: int, streams: Streams
+    fitting: "Fitting", estimator: Estimator, piece: Piece, members: list[int], streams: Streams
 ) -> Resampler:
-    sample, names = fitting.samples.take(piece.at[j : j + 1]), piece.part.names
+    sample, names = fitting.samples.take(piece.at[members[:1]]), piece.part.names
     scope = replace(sample.scope, values={**estimator.values, **sample.scope.values})
     kept = np.flatnonzero(scope.spread(True if sample.keep is None else sample.keep)[0])
     units, clusters = np.arange(len(kept)), estimator.clusters
@@ -47,7 +53,7 @@ def sample_resampler(
             found[:, :, columns] = estimates_of(parts, outcome.failures, names, len(rows))
         return found[0], found[1]
 
-    return Resampler(int(units.max(initial=-1)) + 1, refit)
+    return Resampler(int(units.max(initial=-1)) + 1, of_one_sample(refit))
 
 
 def _nested_labels(

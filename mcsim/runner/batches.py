@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from mcsim.fits.calls import Streams
 from mcsim.fits.factors import Bases
 from mcsim.fits.fitting import Fitting
+from mcsim.runner.resampling import resampling_stream
 from mcsim.study.design import Design
 from mcsim.study.estimator import Estimator
 from mcsim.study.model import Model
@@ -16,7 +17,6 @@ from mcsim.study.samples import Samples
 # Python, so a few large samples go together even if they do not.
 _VALUES, _MOST_VALUES = 2**18, 2**20
 _FEW_SAMPLES, _MOST_SAMPLES = 32, 2048
-_RESAMPLING = zlib.crc32(b"the bootstrap")  # no method can have this name
 
 Begin = Callable[[Estimator, int], str | None]
 """Announces an estimator's fit to a replication, as `Streams.begin` does."""
@@ -67,7 +67,7 @@ class Batches:
         own = zlib.crc32(name.encode())
         return Streams(
             rng=lambda i: design.generator(1, own, start + i),
-            resampling=lambda i: design.generator(1, _RESAMPLING, start + i),
+            resampling=lambda i: resampling_stream(design, start + i),
             seed=lambda i: design.seed_globally(own, start + i),
             begin=lambda i: begin(estimator, start + i) if begin else None,
             singly=self.singly,

@@ -7,7 +7,6 @@ from scipy import stats
 import mcsim
 from estimators.bootstrap.plan import Plan, draws
 from mcsim.runner import batches
-from mcsim.study.design import Design
 from tests.mcsim.support import row, run, summary_bytes
 
 R = 59
@@ -16,12 +15,7 @@ R = 59
 @pytest.fixture
 def known_stream(monkeypatch):
     """Makes every bootstrap draw from default_rng(5)."""
-    usual = Design.generator
-
-    def generator(design, *key):
-        return np.random.default_rng(5) if batches._RESAMPLING in key else usual(design, *key)
-
-    monkeypatch.setattr(Design, "generator", generator)
+    monkeypatch.setattr(batches, "resampling_stream", lambda *_: np.random.default_rng(5))
 
 
 def least_squares(y, X, units, cov, clustered):
