@@ -72,22 +72,23 @@ def refit_fixed(
     """
     count, k, parts = mix.shape
     d, part = np.zeros((k, values.shape[2])), np.zeros(values.shape[2])
-    for g in range(count):
-        for m in range(k):
-            for c in range(parts):
-                _add(mix[g, m, c], values[g, c], d[m])
+    for m in range(k):
+        for c in range(parts):
+            _add_rows(mix[:, m, c], values, c, d[m])
     for j in range(k):
         for m in range(k):
             _add(T[j, m], d[m], moved[j])
     if kind == POOLED:
-        for m in range(k):
-            _add_squares(d[m].copy(), part)
+        for r in range(len(part)):
+            part[r] = squares[r]
+            for m in range(k):
+                part[r] -= d[m, r] * d[m, r]
         for j in wanted:
-            _add(dot(T[j], T[j]), squares, variance[j])
-            _add(-dot(T[j], T[j]), part, variance[j])
+            _add(dot(T[j], T[j]), part, variance[j])
     if kind < SANDWICH:
         return
     loading, rest, L = np.empty(k), np.empty((k, k)), np.zeros((k, k))
+    weights, pulls = np.empty(parts), np.empty(k)
     for g in range(count):
         if kind == JACKKNIFE:
             for j in range(k):
@@ -101,13 +102,12 @@ def refit_fixed(
             if kind == JACKKNIFE:
                 solve(L, T[j], loading)
             for c in range(parts):
-                weight = 0.0
+                weights[c] = 0.0
                 for m in range(k):
-                    weight += loading[m] * mix[g, m, c]
-                _add(weight, values[g, c], part)
+                    weights[c] += loading[m] * mix[g, m, c]
             for m in range(k):
-                _add(-dot(loading, A[g, m]), d[m], part)
-            _add_squares(part, variance[j])
+                pulls[m] = -dot(loading, A[g, m])
+            _add_square(weights, values[g], pulls, d, part, variance[j])
 
 
 @kernel
@@ -177,14 +177,37 @@ def refit_pairs(
 
 @lean_kernel
 def _add(weight: float, values: Array, total: Array) -> None:
-    if weight != 0.0:
-        for r in range(len(total)):
-            total[r] += weight * values[r]
+    for r in range(len(total)):
+        total[r] += weight * values[r]
 
 
 @lean_kernel
-def _add_squares(values: Array, total: Array) -> None:
-    """This leaves `values` at zero, ready for the next sum."""
+def _add_rows(weights: Array, values: Array, c: int, total: Array) -> None:
+    """total += Σ weights[g] values[g, c]. Three rows a pass, since memory is what costs."""
+    whole = len(weights) - len(weights) % 3
+    for g in range(0, whole, 3):
+        u, v, w = weights[g], weights[g + 1], weights[g + 2]
+        x, y, z = values[g, c], values[g + 1, c], values[g + 2, c]
+        if u != 0.0 or v != 0.0 or w != 0.0:
+            for r in range(len(total)):
+                total[r] += u * x[r] + v * y[r] + w * z[r]
+    for g in range(whole, len(weights)):
+        _add(weights[g], values[g, c], total)
+
+
+@lean_kernel
+def _add_square(a: Array, X: Array, b: Array, Y: Array, part: Array, total: Array) -> None:
+    """total += (a X + b Y)². A wild bootstrap of a line, the commonest, takes one pass."""
+    if len(a) == 1 and len(b) == 2:
+        u, v, w, x, y, z = a[0], b[0], b[1], X[0], Y[0], Y[1]
+        for r in range(len(total)):
+            total[r] += (u * x[r] + v * y[r] + w * z[r]) ** 2
+        return
     for r in range(len(total)):
-        total[r] += values[r] * values[r]
-        values[r] = 0.0
+        part[r] = 0.0
+    for c in range(len(a)):
+        _add(a[c], X[c], part)
+    for m in range(len(b)):
+        _add(b[m], Y[m], part)
+    for r in range(len(total)):
+        total[r] += part[r] * part[r]

@@ -20,7 +20,9 @@ _DRAWS_AT_ONCE = 2**16  # units × resamples; changing it would change the resam
 _MOST_LEFT_OUT = 1000  # refits of the jackknife, beyond which units are left out in groups
 _ROOT_5 = math.sqrt(5)
 _WEBB = np.sqrt([1.5, 1, 0.5, 0.5, 1, 1.5]) * [-1, -1, -1, 1, 1, 1]
-_SIGNS = 2.0 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1) - 1  # of each byte
+# For each byte, its bits as eight signs of a byte each, in one word.
+_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)).astype(np.int8)
+_SIGNS = (2 * _BITS - 1).view(np.uint64)
 
 
 @dataclass(frozen=True)
@@ -81,4 +83,4 @@ def _weights(kind: Weights, shape: tuple[int, int], rng: np.random.Generator) ->
         return np.where(low, (1 - _ROOT_5) / 2, (1 + _ROOT_5) / 2)
     count = shape[0] * shape[1]
     words = rng.bit_generator.random_raw(count // 64 + 1).astype("<u8", copy=False)
-    return _SIGNS.take(words.view(np.uint8), axis=0).ravel()[:count].reshape(shape)
+    return _SIGNS.take(words.view(np.uint8)).view(np.int8)[:count].reshape(shape)

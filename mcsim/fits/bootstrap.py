@@ -18,7 +18,7 @@ from mcsim.fits.parts import Part
 from mcsim.study.terms import find_term
 
 ROWS_AT_ONCE = 2**16  # resamples × rows in one call of an estimator
-_VALUES_AT_ONCE = 2**15  # samples × estimates × resamples
+_VALUES_AT_ONCE = 2**16  # samples × estimates × resamples
 
 
 Refit = Callable[[Iterable[Array], int], tuple[Array, Array]]

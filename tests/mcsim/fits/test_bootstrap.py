@@ -94,6 +94,17 @@ def test_t_intervals_of_least_squares(replay, known_stream, scheme, cov, by_clus
         assert fits["ols"].extra["p_value"] == pytest.approx(2 * beyond)
 
 
+def test_the_wild_bootstrap_of_a_line_is_that_of_refitting(replay, known_stream):
+    entry = {
+        "method": "ols",
+        "formula": "y ~ x",
+        "bootstrap": {"resample": "wild", "interval": "t"},
+    }
+    entry["bootstrap"] |= {"cluster": "g", "resamples": R}
+    _, fits = replay({"sums": entry | {"cluster": "g"}, "rows": entry | {"cluster": "g + 0.5"}})
+    np.testing.assert_allclose(fits["sums"].interval, fits["rows"].interval, rtol=1e-9)
+
+
 def test_every_kind_of_estimator_gets_the_same_resamples(replay, known_stream):
     @mcsim.estimator
     def own(y, X):
