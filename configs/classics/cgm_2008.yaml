@@ -60,5 +60,6 @@ published:
   replications: 1000
   notes:
     - where: estimator == "wild_se"
-      text: The printed rates for wild errors cannot come from plain ones. Their variance is the clustered one without
-        its factor, so they reject more often than clustered errors. Imposing the null gives such rates.
+      text: The printed rates for wild errors cannot come from plain ones. Their variance is the
+        clustered one without its factor, so they reject more often than clustered errors.
+        Imposing the null gives such rates.

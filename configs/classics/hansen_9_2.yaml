@@ -43,4 +43,5 @@ published:
   digits: 2
   notes:
     - where: s == 1 and n == 20
-      text: The exact rate at s = 1 and n = 20 is 0.065. There W is the square of a t ratio with 19 degrees of freedom.
+      text: The exact rate at s = 1 and n = 20 is 0.065. There W is the square of a t ratio
+        with 19 degrees of freedom.

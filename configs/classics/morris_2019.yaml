@@ -4,8 +4,8 @@ description: >-
   A randomised trial with Weibull survival times. The exponential model is right when γ = 1, and
   biased when it is not.
 conclusion: >-
-  At γ = 1.5 the exponential model's bias is {{ bias(Exponential, trt, gamma=1.5):.3f }}, and the Cox model's
-  {{ bias(Cox, trt, gamma=1.5):.3f }}.
+  At γ = 1.5 the exponential model's bias is {{ bias(Exponential, trt, gamma=1.5):.3f }},
+  and the Cox model's {{ bias(Cox, trt, gamma=1.5):.3f }}.
 caveats: The values are not printed ones, but derived from the authors' stored estimates (tpmorris/simtutorial).
 seed: 1
 replications: 800

@@ -37,8 +37,8 @@ truth: {error: {}}
 metrics: [median, mean]
 theory:
   exact: {error: {mean: 3**2 * 8 / (20 - 8 - 2)}}
-labels: {error: the model error, ols: Least squares, lasso: Lasso, ridge: Ridge, exact: "Least squares, exact",
-         ols_fit: LS, lasso_fit: L, ridge_fit: R}
+labels: {error: the model error, ols: Least squares, lasso: Lasso, ridge: Ridge,
+         exact: "Least squares, exact", ols_fit: LS, lasso_fit: L, ridge_fit: R}
 
 claims:
   - text: The lasso has a smaller median model error than least squares.

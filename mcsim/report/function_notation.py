@@ -47,8 +47,8 @@ def _plain(writer: "Writer", name: str, args: list[ast.expr], keywords: list[ast
     shown = [writer.at(argument, SUM) for argument in args]
     cov = args[-1] if name == "multivariate_normal" and len(args) == 2 else None
     if isinstance(cov, ast.Call) and writer.expression.function(cov) == "exchangeable" and cov.args:
-        rho = writer.at(cov.args[0], SUM)
-        return f'cal(N)({shown[0]}, 1) quad "with correlation" thick {rho}', SUM
+        common = writer.at(cov.args[0], SUM)
+        return f'cal(N)({shown[0]}, 1) quad "with correlation" thick {common}', SUM
     if not keywords and (form := FORMS.get((name, len(args)))):
         return form.format(*shown), POWER if "_(" in form else ATOM
     match name, args, keywords:
