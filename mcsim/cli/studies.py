@@ -86,6 +86,7 @@ def replicate(
     from mcsim.spec.load import load_spec
     from mcsim.study.study import open_study
     from mcsim.workflow import papers as bundled
+    from mcsim.workflow.compile_ahead import compiling_ahead
     from mcsim.workflow.reuse import labels_to_recompute
     from mcsim.workflow.simulate import run_study
 
@@ -104,7 +105,8 @@ def replicate(
             yield findings
             del findings
 
-    show(write_scorecard(one_by_one(), out))
+    with compiling_ahead(paths[1:] if pool.workers > 1 else []):
+        show(write_scorecard(one_by_one(), out))
     say(f"Wrote {out / 'scorecard.pdf'}, and a report.pdf in each study's folder.")
 
 

@@ -1,5 +1,7 @@
 """The bundled studies run, and show what they are there to show."""
 
+import re
+
 import pandas as pd
 import pytest
 from pypdf import PdfReader
@@ -22,9 +24,15 @@ def test_replicate_writes_every_report_and_compares_every_printed_cell(tmp_path)
     for paper in papers():
         assert "Verdict" in PdfReader(tmp_path / paper.stem / "report.pdf").pages[0].extract_text()
         for printed in (ROOT / "configs" / "published").glob(paper.stem + ".csv"):
-            verdicts = pd.read_csv(tmp_path / paper.stem / "comparison.csv").verdict
-            assert len(verdicts) == len(pd.read_csv(printed))
-            assert f"{(verdicts == 'match').sum():,} of {len(verdicts):,}" in scorecard
+            assert len(pd.read_csv(tmp_path / paper.stem / "comparison.csv")) == len(
+                pd.read_csv(printed)
+            )
+    compared = pd.read_csv(tmp_path / "horrace_oaxaca_2003" / "comparison.csv")
+    matched = compared.informative[compared.verdict == "match"]
+    counts = (
+        rf"\| {matched.sum()} \| {len(compared) - len(matched)} \(.*\) \| {(~matched).sum()} \|"
+    )
+    assert re.search(rf"Horrace and Oaxaca \(2003\) {counts}", scorecard)
 
 
 def test_horrace_oaxaca_replicates_and_ols_is_at_its_limit(tmp_path):
