@@ -17,9 +17,9 @@ from mcsim.study.study import Study
 class Findings:
     study: Study
     manifest: Manifest
-    evidence: Replications
+    replications: Replications
     rows: list[Row]
-    troubles: list[Failure]
+    failures: list[Failure]
     comparisons: list[Comparison]
     claims: list[Claim]
     notices: list[str] = field(default_factory=list)
@@ -30,21 +30,21 @@ class Findings:
 
     @property
     def failed(self) -> int:
-        return sum(trouble.fits for trouble in self.troubles if trouble.kind == "failed")
+        return sum(failure.fits for failure in self.failures if failure.kind == "failed")
 
 
 def find_out(
     study: Study, manifest: Manifest, read: Callable[[str, int], Fits], final: bool = True
 ) -> Findings:
     """Unless `final`, what the fits lack of what the spec asks for raises `NotReported`."""
-    evidence = Replications(study, manifest.cells, read, final)
-    rows, troubles = summarise(evidence)
+    replications = Replications(study, manifest.cells, read, final)
+    rows, failures = summarise(replications)
     return Findings(
         study,
         manifest,
-        evidence,
+        replications,
         rows,
-        troubles,
+        failures,
         compare(study, rows, final),
-        decide_claims(evidence),
+        decide_claims(replications),
     )

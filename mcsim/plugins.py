@@ -8,7 +8,7 @@ from mcsim.errors import InputError
 from mcsim.language.expression import BUILT_IN
 from mcsim.language.user import FUNCTIONS, UserFunction
 from mcsim.study.design import DESIGNS
-from mcsim.study.loading import note_registration
+from mcsim.study.plugin_files import note_registration
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -95,7 +95,7 @@ def _frame(columns: list[str], rows: list[list[Any]]) -> "pd.DataFrame":
 def _estimates(findings: Findings) -> "pd.DataFrame":
     import pandas as pd
 
-    stored, keys = findings.evidence, records.cell_columns(findings.study)
+    stored, keys = findings.replications, records.cell_columns(findings.study)
     labels, counts, series, failures = [], [], [], []
     for cell, entry in stored.entries.items():
         for label in entry.fits:

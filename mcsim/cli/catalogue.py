@@ -22,7 +22,7 @@ from mcsim.spec.estimators import SharedKeys
 from mcsim.spec.load import load_spec
 from mcsim.spec.schema import json_schema
 from mcsim.study.cells import shown
-from mcsim.study.loading import load_plugins
+from mcsim.study.plugin_files import load_plugins
 from mcsim.workflow.papers import CLASSICS, EXAMPLES, PAPERS, shelf
 
 _TAKES = {

@@ -47,8 +47,10 @@ class ExternalFindings(Findings):
 
     @property
     def fits(self) -> int:
-        entries = self.evidence.entries
-        return sum(self.evidence.fits(c, label).count for c in entries for label in entries[c].fits)
+        entries = self.replications.entries
+        return sum(
+            self.replications.fits(c, label).count for c in entries for label in entries[c].fits
+        )
 
 
 class _Replications(Replications):

@@ -15,7 +15,7 @@ from mcsim.metrics.definitions import METRICS
 from mcsim.metrics.measure import is_paired, require_metric
 from mcsim.notices import collecting, notify
 from mcsim.spec.arguments import listed
-from mcsim.study.loading import load_plugins
+from mcsim.study.plugin_files import load_plugins
 
 _PAIRED = ["bias_difference", "sd_ratio", "rmse_ratio"]
 _OWN_COLUMNS = ("metric", "value", "mcse", "n_ok", "n_failed")

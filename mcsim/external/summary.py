@@ -133,7 +133,7 @@ def _figures(findings: Findings) -> list[FigureSpec]:
         specs = [FigureSpec(kind="dot", metrics=metrics)]
     specs = [spec.model_copy(update={"name": "metrics"}) for spec in specs[:1]]
     specs.append(FigureSpec(name="distributions", kind="distribution"))
-    draws = (findings.evidence.draws(*group) for group in groups)
+    draws = (findings.replications.draws(*group) for group in groups)
     if any(own and own.truth is not None and own.has_intervals for own in draws):
         specs.append(FigureSpec(name="zip", kind="zip"))
     return specs

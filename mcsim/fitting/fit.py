@@ -17,7 +17,7 @@ from mcsim.fitting.sensitivity import missing_table
 from mcsim.fitting.style import Style
 from mcsim.notices import collecting, notify
 from mcsim.spec.arguments import listed
-from mcsim.study.loading import load_plugins
+from mcsim.study.plugin_files import load_plugins
 
 
 @collecting()

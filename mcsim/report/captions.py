@@ -63,7 +63,7 @@ def explanations(chosen: Chosen) -> list[Text]:
 def crossing(findings: Findings, experiment: Experiment, metric: str) -> Text:
     """A derived result in words if it is a crossing: "the n at which the power reaches 0.8"."""
     labels, source = Labels(findings.study.spec.keys.labels), experiment.spec.derived[metric].value
-    match Lookup(findings.evidence).parse(source).tree:
+    match Lookup(findings.replications).parse(source).tree:
         case ast.Call(func=ast.Name(id="crossing"), args=[ast.Name(id=key), result, level]):
             name = callee(result) if isinstance(result, ast.Call) else "result"
             words = labels.given.get(name) or wording(name).words
@@ -102,7 +102,7 @@ def tests_null(chosen: Chosen, row: Row) -> bool:
     """Whether the row is the rejection rate of a test that mcsim makes, not of a p-value."""
     if base_of(row.metric) != "rejection":
         return False
-    draws = chosen.findings.evidence.draws(row.cell, row.estimator, row.parameter)
+    draws = chosen.findings.replications.draws(row.cell, row.estimator, row.parameter)
     return draws is not None and not draws.p_value
 
 

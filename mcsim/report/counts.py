@@ -75,7 +75,7 @@ class Counts:
         return [cell for cell, own in described if needed <= own.keys() and self._meets(where, own)]
 
     def _of_run(self, name: str, where: ast.expr | None, words: dict[str, str]) -> float:
-        study, entries = self.findings.study, self.findings.evidence.entries
+        study, entries = self.findings.study, self.findings.replications.entries
         experiments = [study.experiment(words.get("experiment", self.experiment))]
         if name != "replications" and where is None and not words and self.experiment is None:
             experiments = list(study.experiments.values())
@@ -93,7 +93,7 @@ class Counts:
         if name == "fits":
             own = (entries[c] for c in cells for used in entries[c].fits if label in (None, used))
             return sum(entry.replications for entry in own)
-        failed = (t for t in self.findings.troubles if t.kind == "failed" and t.cell in cells)
+        failed = (t for t in self.findings.failures if t.kind == "failed" and t.cell in cells)
         return sum(t.fits for t in failed if label in (None, t.estimator))
 
 

@@ -122,7 +122,7 @@ def _is_plottable(chosen: Chosen) -> bool:
 
 def _has_densities(chosen: Chosen) -> bool:
     simulated = (row for row in chosen.rows if row.n_ok)
-    draws = (chosen.findings.evidence.draws(*row[:3]) for row in simulated)
+    draws = (chosen.findings.replications.draws(*row[:3]) for row in simulated)
     return any(own is not None and own.variance is None and not own.p_value for own in draws)
 
 

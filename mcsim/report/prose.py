@@ -46,7 +46,7 @@ class Prose:
                     return self._value(field[1], experiment)
             except InputError as error:
                 if lenient:
-                    if self.findings.evidence.final:
+                    if self.findings.replications.final:
                         notify(f"{error} The report shows {shorten(field[0])} as it is typed")
                     return field[0]
                 raise
@@ -72,7 +72,7 @@ class Prose:
 
     @functools.cached_property
     def lookup(self) -> Lookup:
-        return Lookup(self.findings.evidence)
+        return Lookup(self.findings.replications)
 
     @functools.cached_property
     def _functions(self) -> frozenset[str]:
@@ -90,7 +90,7 @@ class Prose:
         try:
             return _formatted(evaluate(expression, scope), form)
         except NotReported as error:
-            if not self.findings.evidence.final:
+            if not self.findings.replications.final:
                 raise
             notify(f"the report shows n/a for {shorten(source.strip())}: {error}")
             return "n/a"

@@ -31,7 +31,7 @@ def summary(findings: Findings) -> Records:
 def failures(findings: Findings) -> Records:
     keys = cell_columns(findings.study)
     own = ["estimator", "kind", "reason", "count", "first_replication"]
-    return Records([*keys, *own], [[*cell_values(t.cell, keys), *t[1:]] for t in findings.troubles])
+    return Records([*keys, *own], [[*cell_values(t.cell, keys), *t[1:]] for t in findings.failures])
 
 
 def comparison(compared: Comparison) -> Records:

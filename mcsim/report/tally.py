@@ -79,7 +79,7 @@ def claim_counts(findings: Findings, ours: bool = False) -> Counter[str]:
 
 def fit_counts(findings: Findings) -> dict[tuple[Cell, str], int]:
     """The fits of each estimator in each cell. Another program's may differ between estimators."""
-    entries, sizes = findings.evidence.entries, dict[tuple[Cell, str], int]()
+    entries, sizes = findings.replications.entries, dict[tuple[Cell, str], int]()
     if any(each.spec.design is None for each in findings.study.experiments.values()):
         for row in findings.rows:
             if row.cell in entries and row.n_ok + row.n_failed and not row.across:

@@ -79,7 +79,7 @@ def replications(counts: Collection[int]) -> str:
 
 
 def size(findings: Findings) -> str:
-    if not findings.evidence.entries:
+    if not findings.replications.entries:
         return "Every value comes from theory; nothing is simulated."
     failed = f"{findings.failed:,}" if findings.failed else "none"
     return f"The results rest on {counted(findings.fits, 'fit')}, of which {failed} failed."
@@ -87,7 +87,7 @@ def size(findings: Findings) -> str:
 
 def weakness(findings: Findings) -> str:
     """That the run is shorter than the full one, or than the paper's."""
-    study, entries = findings.study, findings.evidence.entries
+    study, entries = findings.study, findings.replications.entries
     compared = [c for c in Tally.of(findings).cells if c.row.cell in entries and c.row.n_ok]
     cells = {c.row.cell for c in compared} or entries.keys()
     counts = {cell: entries[cell].replications for cell in cells}
@@ -122,9 +122,9 @@ def weakness(findings: Findings) -> str:
 
 def shortfall(findings: Findings) -> str:
     short = 0
-    for cell in findings.evidence.entries:
+    for cell in findings.replications.entries:
         if target := findings.study.experiments[cell.experiment].spec.target_mcse:
-            short += worst_error(findings.evidence, cell) > target.value
+            short += worst_error(findings.replications, cell) > target.value
     if not short:
         return ""
     return f"{counted(short, 'cell')} reached the cap on replications before the target precision."
@@ -156,7 +156,7 @@ def _chief_failures(findings: Findings) -> list[str]:
     sentences = []
     for kind, lead in (("failed", "Failed fits"), ("flagged", "Flagged fits, which stay in")):
         counts = Counter[str]()
-        for failure in findings.troubles:
+        for failure in findings.failures:
             if failure.kind == kind:
                 counts[failure.reason] += failure.fits
         if common := [f"{reason} ({n:,})" for reason, n in counts.most_common(_MOST_REASONS)]:

@@ -27,7 +27,7 @@ def write_report(findings: Findings, out: Path, documents: bool = True) -> None:
         files[f"{name}.csv"] = records.comparison(comparison).csv()
     if findings.claims:
         files["claims.csv"] = records.claims(findings).csv()
-    if findings.troubles:
+    if findings.failures:
         files["failures.csv"] = records.failures(findings).csv()
     write_files(out, files)
     if documents:

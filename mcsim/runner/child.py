@@ -73,13 +73,13 @@ def _serve(
 ) -> Iterator[Any]:
     try:
         with collecting() as notices:
-            task.parcel.keep_arrays()
-            task.parcel.load_code()
+            task.payload.keep_arrays()
+            task.payload.load_code()
             if not task.stop:  # only to get ready
-                task.parcel.open()
+                task.payload.open()
             begun = sent = perf_counter()
             held: list[list[Fits]] = []
-            with _noticing_files(bool(task.parcel.shipments)):
+            with _noticing_files(bool(task.payload.shipments)):
                 for piece in pieces(task, first, verdicts, marker, singly) if task.stop else ():
                     held.append(piece)
                     if perf_counter() - sent > _SECONDS_BETWEEN_MESSAGES:

@@ -12,7 +12,7 @@ from typing import Any
 from mcsim.errors import InputError
 from mcsim.runner import sandbox
 from mcsim.runner.columns import Fits
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.schedule import Schedule, Work
 from mcsim.runner.task import Task
 from mcsim.runner.worker import is_isolated, perform

@@ -20,7 +20,7 @@ from typing import Any
 from mcsim.errors import McsimError, RunError
 from mcsim.notices import notify
 from mcsim.runner.columns import Fits, join
-from mcsim.runner.parcel import Parcel
+from mcsim.runner.payload import Payload
 from mcsim.runner.process import ENDED, Process, surroundings
 from mcsim.runner.task import DRAWING, Task
 
@@ -75,7 +75,7 @@ class Sandbox:
         """Each model's fits, and the seconds that they took once the process was ready."""
         progress, kills = _Progress(), None
         while True:
-            process = self._process_for(task.parcel)
+            process = self._process_for(task.payload)
             try:
                 overran = self._serve(process, task, progress)
             except BaseException:
@@ -96,10 +96,10 @@ class Sandbox:
 
     def _serve(self, process: Process, task: Task, progress: _Progress) -> int | None:
         """Add to `progress` until done or dead. Returns the position of a fit that overran."""
-        unsent = {key: code for key, code in task.parcel.code.items() if key not in process.code}
+        unsent = {key: code for key, code in task.payload.code.items() if key not in process.code}
         process.code.update(unsent)
         process.marker[0] = DRAWING
-        lean = replace(task, parcel=replace(task.parcel, code=unsent))
+        lean = replace(task, payload=replace(task.payload, code=unsent))
         process.send((lean, progress.count, progress.verdicts, bool(progress.deaths)))
         while not self.cancelled.is_set():
             try:
@@ -123,13 +123,13 @@ class Sandbox:
             progress.pieces.append(message)
         raise Cancelled
 
-    def _process_for(self, parcel: Parcel) -> Process:
-        if self.process is not None and not _suits(self.process, parcel):
+    def _process_for(self, payload: Payload) -> Process:
+        if self.process is not None and not _suits(self.process, payload):
             self._end()
         if self.process is None:
-            self.process = _take(parcel)
-        if parcel.code:
-            self.process.study = parcel.study
+            self.process = _take(payload)
+        if payload.code:
+            self.process.study = payload.study
         return self.process
 
     def _end(self) -> int:
@@ -145,10 +145,10 @@ def close(everything: bool = False) -> None:
             process.end()
 
 
-def _take(parcel: Parcel) -> Process:
+def _take(payload: Payload) -> Process:
     """An idle process, at best one that has the study's code, or else a new one in place of one."""
     with _lock:
-        fitting = [process for process in _idle if _suits(process, parcel)]
+        fitting = [process for process in _idle if _suits(process, payload)]
         if fitting:
             _idle.remove(best := max(fitting, key=lambda process: len(process.code)))
             return best
@@ -157,10 +157,10 @@ def _take(parcel: Parcel) -> Process:
     return Process()
 
 
-def _suits(process: Process, parcel: Parcel) -> bool:
-    if not process.alive or process.study not in (None, parcel.study):
+def _suits(process: Process, payload: Payload) -> bool:
+    if not process.alive or process.study not in (None, payload.study):
         return False
-    fresh = process.study is None and bool(parcel.shipments)
+    fresh = process.study is None and bool(payload.shipments)
     return not fresh or process.surroundings == surroundings()
 
 

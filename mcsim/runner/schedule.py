@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.task import Task
 from mcsim.study.jobs import Job
 
@@ -38,9 +38,9 @@ class Work:
         job = self.job
         models = [job.models[label] for label in self.labels]
         foreign = job.design.user_code or any(e.runs_user_code for m in models for e in m.chain)
-        parcel = packer.pack(job.contents(self.labels))
+        payload = packer.pack(job.contents(self.labels))
         isolated = bool(foreign or time_limit or self.deaths)
-        return Task(parcel, len(models), self.start, self.stop, isolated, time_limit)
+        return Task(payload, len(models), self.start, self.stop, isolated, time_limit)
 
 
 class Schedule:

@@ -43,7 +43,7 @@ class Shipment:
     Attributes:
         registry: The one of `REGISTRIES` that has it under `name`.
         plugins: For each its path, `__file__`, folder, and preferred neighbours.
-        files: The hash of each source and data file, under which a parcel holds its content.
+        files: The hash of each source and data file, under which a payload holds its content.
         roots: The entries of `sys.path` under which they lie.
         folder: The current folder, if there are data files, whose names may be relative to it.
         pickles: The function with the user's modules by name, and with all of them by value.

@@ -8,7 +8,7 @@ from time import monotonic
 from mcsim.errors import InputError
 from mcsim.runner.batches import Batches
 from mcsim.runner.columns import Fits, tabulate
-from mcsim.runner.parcel import Parcel
+from mcsim.runner.payload import Payload
 from mcsim.study.design import Design
 from mcsim.study.estimator import Estimator
 
@@ -19,12 +19,12 @@ _SECONDS_AT_RISK = 0.05  # of finished fits that a crash or a time limit may tak
 
 @dataclass(frozen=True)
 class Task:
-    """Replications start..stop-1 of a parcel's design and `models` estimators.
+    """Replications start..stop-1 of a payload's design and `models` estimators.
 
     An isolated task runs in a child process, where a fit can crash or be stopped by itself.
     """
 
-    parcel: Parcel
+    payload: Payload
     models: int
     start: int
     stop: int
@@ -51,7 +51,7 @@ def pieces(
         singly: Fit one sample a call, so that the marker names the very fit. A time limit implies
             it, and it is how to go on after a crash.
     """
-    design, estimators = task.parcel.open()[:2]
+    design, estimators = task.payload.open()[:2]
     indices, in_hand = {estimator: j for j, estimator in enumerate(estimators)}, 0
     given, mark = verdicts or {}, marker or [0.0, 0.0]
 

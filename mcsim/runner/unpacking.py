@@ -23,7 +23,7 @@ from mcsim.study.code import installed
 from mcsim.study.code.neighbours import Neighbours
 from mcsim.study.code.reach import Reach
 from mcsim.study.code.settings import apply_ambient
-from mcsim.study.loading import Plugin, run_plugin
+from mcsim.study.plugin_files import Plugin, run_plugin
 
 
 @dataclass

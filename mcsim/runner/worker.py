@@ -33,7 +33,7 @@ def perform(number: int, task: Task) -> Done:
 
 
 def is_isolated(task: Task) -> bool:
-    return task.isolated or bool(task.parcel.shipments)
+    return task.isolated or bool(task.payload.shipments)
 
 
 @functools.lru_cache(maxsize=1)

@@ -30,7 +30,7 @@ from mcsim.study.code.sources import (
     module_of,
     tree_of,
 )
-from mcsim.study.loading import plugins_behind
+from mcsim.study.plugin_files import plugins_behind
 
 
 def fingerprint(value: Any, texts: Iterable[str] = ()) -> str:

@@ -14,7 +14,7 @@ from mcsim.spec.targets import MAX_REPLICATIONS
 from mcsim.study.block_targets import spell_out
 from mcsim.study.cells import MAX_CELLS, Cell, count_cells, expand
 from mcsim.study.data import read_data
-from mcsim.study.loading import load_plugin, new_group
+from mcsim.study.plugin_files import load_plugin, new_group
 from mcsim.study.words import check_words
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from mcsim.metrics.checks import check_metrics
 from mcsim.notices import collecting
 from mcsim.runner import sandbox
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.progress import compiling_shown
 from mcsim.runner.schedule import Work
 from mcsim.runner.worker import perform

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mcsim.runner import sandbox
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.schedule import Work
 from mcsim.runner.worker import perform
 from mcsim.spec.load import load_spec

@@ -20,7 +20,7 @@ from mcsim.metrics.replications import NotReported
 from mcsim.notices import muted, notify
 from mcsim.report.write import check_report
 from mcsim.runner.columns import Fits
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.schedule import Work
 from mcsim.runner.worker import perform
 from mcsim.store.blocks import Blocks
@@ -141,7 +141,7 @@ class Rehearsal:
                 findings = find_out(self.study, trial, lambda key, _: examples[key], final=False)
                 check_report(findings)
                 for job in jobs:
-                    next_size(findings.evidence, job.cell)
+                    next_size(findings.replications, job.cell)
         except NotReported as lack:
             return lack
         except InputError:

@@ -9,7 +9,7 @@ import numpy as np
 from estimators.core.errors import suggestion
 from mcsim.errors import InputError
 from mcsim.runner.columns import Fits
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.sandbox import TIMED_OUT
 from mcsim.runner.schedule import Work
 from mcsim.runner.worker import perform

@@ -45,7 +45,7 @@ def find_stored(study: Study, manifest: Manifest, blocks: Blocks) -> Findings:
         with doing("summarising"):
             findings = find_out(study, manifest, blocks.read)
         if earlier:
-            notify_wrong_fits(findings.troubles)
+            notify_wrong_fits(findings.failures)
     return replace(findings, notices=heard)
 
 

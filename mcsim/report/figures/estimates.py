@@ -32,7 +32,7 @@ def estimate_panels(chosen: Chosen, spec: FigureSpec) -> list[Panel]:
     for panel, rows in split(chosen, panel_keys(chosen, spec, inside)):
         cell, parameter, draws = rows[0].cell, rows[0].parameter, {}
         for (label,) in chosen.group(["estimator"], rows):
-            own = chosen.findings.evidence.draws(cell, str(label), parameter)
+            own = chosen.findings.replications.draws(cell, str(label), parameter)
             if own is not None and own.variance is None:
                 draws[lettered(labels.value("estimator", label))] = own.trimmed()
         name = lettered(labels.value("parameter", parameter))

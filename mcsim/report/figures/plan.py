@@ -112,7 +112,11 @@ def _curve_panels(findings: Findings, spec: FigureSpec, place: Place) -> list[Pa
     _, cells = findings.study.select(spec, place)
     if not spec.curves or spec.range is None:
         raise place.error("a figure of curves needs the keys 'curves' and 'range'")
-    lookup, name, x = Lookup(findings.evidence), spec.x or "x", np.linspace(*spec.range, _POINTS)
+    lookup, name, x = (
+        Lookup(findings.replications),
+        spec.x or "x",
+        np.linspace(*spec.range, _POINTS),
+    )
     x_label = lettered(
         Labels(findings.study.spec.keys.labels | spec.labels).given.get(name) or symbol(name)
     )

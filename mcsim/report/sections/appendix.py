@@ -25,7 +25,7 @@ def add_logs(document: Document, findings: Findings, tabled: Collection[Any]) ->
         if cells and not comparison.ours:
             document.heading("Values that differ and are in no table", 2, numbered=False)
             document.table(_differences(cells, labels))
-    if findings.troubles:
+    if findings.failures:
         document.heading("Failed and flagged fits", 2, numbered=False)
         document.table(_failures(findings, labels))
     if len(findings.notices) > MOST_NOTICES:
@@ -70,7 +70,7 @@ def _failures(findings: Findings, labels: Labels) -> Table:
     totals = Counter[tuple[str, str]]()
     for (cell, label), count in sizes.items():
         totals[cell.experiment, label] += count
-    for failure in findings.troubles:
+    for failure in findings.failures:
         key = failure.estimator, failure.kind, failure.reason
         groups.setdefault(failure.cell.experiment, {}).setdefault(key, []).append(failure)
     table = Table.simple(["Estimator", "Reason", "Fits", "Worst scenario"], [], prose=(1, 3))

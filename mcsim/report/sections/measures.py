@@ -20,7 +20,7 @@ def describe_measures(document: Document, prose: Prose) -> None:
     for row in findings.rows:
         groups.setdefault(row.metric, []).append(row)
     labels = Labels(findings.study.spec.keys.labels)
-    if findings.evidence.entries:
+    if findings.replications.entries:
         document.paragraph(
             with_maths(
                 r"Each measure is taken over the replications of a scenario, with $\hat\theta$ "

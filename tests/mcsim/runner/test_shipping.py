@@ -15,7 +15,7 @@ import mcsim
 from estimators.core.registry import find
 from mcsim.notices import collecting
 from mcsim.runner import sandbox
-from mcsim.runner.parcel import Packer
+from mcsim.runner.payload import Packer
 from mcsim.runner.process import Process
 from mcsim.runner.schedule import Work
 from mcsim.runner.worker import perform
@@ -161,7 +161,7 @@ def test_a_missing_library_stops_the_run_and_nothing_is_stored(tmp_path, monkeyp
 def test_a_worker_with_another_numpy_is_refused():
     task = task_of(spec())
     with pytest.raises(mcsim.RunError, match="install the same everywhere"):
-        replace(task.parcel, versions="Python 3.11 and NumPy 1.0").open()
+        replace(task.payload, versions="Python 3.11 and NumPy 1.0").open()
 
 
 def test_a_large_array_travels_beside_the_body():

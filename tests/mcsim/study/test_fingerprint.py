@@ -14,7 +14,7 @@ from mcsim.notices import collecting
 from mcsim.study.code.built_in import without_comments
 from mcsim.study.code.reach import Reach
 from mcsim.study.fingerprint import fingerprint
-from mcsim.study.loading import load_plugins
+from mcsim.study.plugin_files import load_plugins
 
 BYSTANDER = "\n@mcsim.estimator\ndef bystander(y):\n    return y.mean()\n"
 

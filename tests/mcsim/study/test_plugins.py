@@ -9,7 +9,7 @@ from estimators.core.registry import find
 from mcsim.metrics.definitions import METRICS
 from mcsim.spec.load import load_spec
 from mcsim.study.jobs import plan
-from mcsim.study.loading import load_installed, load_plugins
+from mcsim.study.plugin_files import load_installed, load_plugins
 from mcsim.study.study import open_study
 from tests.mcsim.support import ENVIRONMENT, command, row, run, spec, summary_bytes, write_spec
 

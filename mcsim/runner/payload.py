@@ -36,13 +36,13 @@ _arrays: dict[str, bytes] = {}
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Payload:
     """`body` refers to built-in estimators by name, and to users' functions by their `shipments`.
 
     Attributes:
         code: The shipments, their files and large arrays by hash.
             A process needs each only once.
-        study: Parcels that have the same may share a process, whose state users' code can change.
+        study: Payloads that have the same may share a process, whose state users' code can change.
     """
 
     body: bytes = field(repr=False)
@@ -67,12 +67,12 @@ class Parcel:
                 _unpacked[key] = unpack(pickle.loads(self.code[key]), self.code)
 
     def keep_arrays(self) -> None:
-        """For a process whose later parcels will come without them."""
+        """For a process whose later payloads will come without them."""
         _arrays.update((key, data) for key, data in self.code.items() if key.startswith("array "))
 
 
 class Packer:
-    """Makes parcels, shipping each of a user's functions once. `remote` is for other machines."""
+    """Makes payloads, shipping each of a user's functions once. `remote` is for other machines."""
 
     def __init__(self, remote: bool = False):
         self._remote, self._study, self._lock = remote, os.urandom(8).hex(), threading.Lock()
@@ -80,11 +80,11 @@ class Packer:
         self._groups: set[Any] = set()
         self._arrays: dict[int, tuple[Any, str, bytes]] = {}
 
-    def pack(self, contents: Contents) -> Parcel:
+    def pack(self, contents: Contents) -> Payload:
         with self._lock:
             pickler = _Pickler(buffer := io.BytesIO(), self)
             pickler.dump(contents)
-            return Parcel(buffer.getvalue(), tuple(pickler.shipments), pickler.code, self._study)
+            return Payload(buffer.getvalue(), tuple(pickler.shipments), pickler.code, self._study)
 
     def shipped(self, code: UserCode, texts: tuple[str, ...]) -> tuple[str, dict[str, bytes]]:
         """The key of a function's shipment, and that and its files by hash."""
@@ -147,9 +147,9 @@ class _Pickler(cloudpickle.Pickler):
 
 
 class _Unpickler(pickle.Unpickler):
-    def __init__(self, parcel: Parcel):
-        super().__init__(io.BytesIO(parcel.body))
-        self.code = parcel.code
+    def __init__(self, payload: Payload):
+        super().__init__(io.BytesIO(payload.body))
+        self.code = payload.code
 
     def persistent_load(self, reference: Any) -> Any:
         kind, key, *more = reference
