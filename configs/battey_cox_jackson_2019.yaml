@@ -139,7 +139,7 @@ conclusion:
     The case for least squares stands. Three misrecorded points multiply the RMSE of maximum
     likelihood by up to {{ largest(rmse(ml, x) / rmse(ml, x, recorded=1), experiment="aberrant"):.0f }},
     and that of least squares by at most
-    {{ largest(rmse(ols, x) / rmse(ols, x, recorded=1), experiment="aberrant"):.1f }}. The paper's
+    {{ largest(rmse(ols, x) / rmse(ols, x, recorded=1), experiment="aberrant"):.2f }}. The paper's
     formulas for the variance and for the number out of range agree well with simulation.
   - >-
     With probabilities between 0.15 and 0.85, least squares has at most
@@ -150,7 +150,9 @@ conclusion:
     wrong, so their agreement is no evidence for it.
 
 caveats:
-  - The paper has no simulation, so every design and threshold here is ours.
+  - >-
+    The paper has no simulation, so every design and threshold here is ours. We revised four thresholds
+    after we had seen results.
   - Its Tables 1 and 2 are not replicated. The authors publish their data and code, but we could not reach them.
 
 aims:
@@ -163,6 +165,7 @@ aims:
 definitions:
   setting: The coefficients (β₀, β₁). They decide how near E(Y) comes to −1 or 1.
   recorded: The value that is recorded for three individuals whose true x is 1.
+  x_true: The true value of x.
   strength: The logit's coefficient on x.
 
 estimands:
@@ -188,7 +191,7 @@ methods:
     equation: '\lambda = \sum_i \Pr(|x_i'' \hat\beta| > 1)'
 
 materials:
-  - {item: The paper, available: true, note: As text.}
+  - {item: The text of the paper, available: true}
   - item: The authors' data and code
     available: false
     note: >-
@@ -370,6 +373,7 @@ labels:
   one_edge: β = (0.15, 0.84)
   both_edges: β = (0, 0.98)
   recorded: Recorded x
+  x_true: x₀
   strength: Strength
   count: Number out of range
   predicted: Predicted number

@@ -274,10 +274,10 @@ definitions:
 estimands:
   gamma0: The intercept of the selection rule.
   gamma1: The slope of the selection rule in its first covariate.
-  gamma2: Its slope in the second covariate.
+  gamma2: The rule's slope in the second covariate.
   gamma3: Its slope in the third.
   mu_z: The covariate's mean before selection.
-  sigma_z: Its standard deviation before selection.
+  sigma_z: The covariate's standard deviation before selection.
   gamma0_all: The intercept, from all fits.
   gamma1_all: The slope, from all fits.
   gamma0_less: The intercept.

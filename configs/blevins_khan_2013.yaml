@@ -288,6 +288,8 @@ findings:
       {{ printed_value(errors == "cauchy" and not heteroscedastic and n == 100 and estimator == "sms_2" and parameter == "beta" and metric == "mad"):.3f }}.
 
 labels:
+  "true": "yes"
+  "false": "no"
   nlls: NLLS
   jknlls_1: JKNLLS-1
   jknlls_2: JKNLLS-2
@@ -464,7 +466,7 @@ claims:
       or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_1, jknlls_2, sms_1, sms_3])
       or rmse(nllsf, parameter) < smallest(rmse(estimator, parameter), over=[], estimator=[nlls, jknlls_1, jknlls_2, sms_1, sms_2])
     over: [errors, n]
-    note: The paper's own Table 4 puts it third for α at n = 400.
+    note: That bar leaves out the best rival. The paper's own Table 4 puts NLLSF third for α at n = 400.
   - <<: *claim
     text: Except with chi-square errors at n = 400, no estimator but NLLS has a lower RMSE than NLLSF.
     where: errors != "chi_square" or n < 400

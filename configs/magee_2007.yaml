@@ -244,8 +244,8 @@ conclusion:
     {{ smallest(rmse_ratio(estimator, beta), experiment="two_point_n", estimator=[bc1, bc2, bc3, bootstrap]):.2f }}
     to
     {{ largest(rmse_ratio(estimator, beta2), experiment="mixture_n", estimator=[bc1, bc2, bc3, bootstrap]):.2f }}
-    times that of OLS. The only printed values are two small exact tables, of whose {{ printed() }}
-    entries we confirm {{ printed(verdict == "confirmed") }}.
+    times that of OLS. Only two small exact tables are printed. We confirm
+    {{ printed(verdict == "confirmed") }} of their {{ printed() }} values.
   - >-
     Several statements about the figures hold over only part of our grids, which may reach beyond the
     paper's. Two of the exceptions matter in practice. The paper's direct test rejects a true
@@ -413,6 +413,7 @@ labels:
   direct: Direct test
   variance: σ₂²
   exact: Exact values
+  sample: Sample
   unconditional: All samples
   x = (1, 2): x = (1, 2)
   x = (2, 1): x = (2, 1)

@@ -1,6 +1,7 @@
 """Everything that is worked out from a study's stored fits."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from mcsim.comparison import Comparison, compare
@@ -10,6 +11,7 @@ from mcsim.metrics.replications import Replications
 from mcsim.metrics.summary import Row, summarise
 from mcsim.runner.columns import Fits
 from mcsim.store.manifest import Manifest
+from mcsim.study.cells import Cell
 from mcsim.study.study import Study
 
 
@@ -26,11 +28,23 @@ class Findings:
 
     @property
     def fits(self) -> int:
-        return sum(entry.replications * len(entry.fits) for entry in self.manifest.cells)
+        """A fit that several experiments or labels share counts once."""
+        return sum(self.manifest.counts.values())
 
     @property
     def failed(self) -> int:
-        return sum(failure.fits for failure in self.failures if failure.kind == "failed")
+        return self.failed_among(self.failures)
+
+    def failed_among(self, failures: Iterable[Failure]) -> int:
+        """The fits that failed, of which a shared one counts once."""
+        by_user, by_key = Counter[tuple[Cell, str]](), Counter[str]()
+        for failure in failures:
+            if failure.kind == "failed":
+                by_user[failure.cell, failure.estimator] += failure.fits
+        for (cell, label), count in by_user.items():
+            key = self.replications.entries[cell].fits[label]
+            by_key[key] = max(by_key[key], count)
+        return by_key.total()
 
 
 def find_out(

@@ -2,6 +2,7 @@
 
 import ast
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -91,10 +92,14 @@ class Counts:
         if name == "replications":
             return min((entries[cell].replications for cell in cells), default=0)
         if name == "fits":
-            own = (entries[c] for c in cells for used in entries[c].fits if label in (None, used))
-            return sum(entry.replications for entry in own)
-        failed = (t for t in self.findings.failures if t.kind == "failed" and t.cell in cells)
-        return sum(t.fits for t in failed if label in (None, t.estimator))
+            counts = Counter[str]()
+            for entry in map(entries.__getitem__, cells):
+                for used, key in entry.fits.items():
+                    if label in (None, used):
+                        counts[key] = max(counts[key], entry.replications)
+            return counts.total()
+        own = (t for t in self.findings.failures if t.cell in cells)
+        return self.findings.failed_among(t for t in own if label in (None, t.estimator))
 
 
 def _names(cell: Compared) -> dict[str, Any]:

@@ -63,11 +63,14 @@ class _Outline:
             document.paragraph(text)
         document.drop_empty_heading()
         document.heading("Design")
-        design.define_symbols(document, self.prose)
-        for experiment in experiments:
-            if len(experiments) > 1:
+        if len(experiments) == 1:
+            design.describe_design(document, self.prose, experiments[0])
+            design.define_symbols(document, self.prose)
+        else:
+            design.define_symbols(document, self.prose)
+            for experiment in experiments:
                 document.heading(design.title(self.prose, experiment), 2)
-            design.describe_design(document, self.prose, experiment)
+                design.describe_design(document, self.prose, experiment)
         document.drop_empty_heading()
         document.heading("Estimands")
         self.estimands.describe(document, experiments)

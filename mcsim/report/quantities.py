@@ -24,8 +24,13 @@ _PHRASES |= {"min": "the least of ", "max": "the greatest of "}
 
 
 def figure(value: float, digits: int) -> str:
-    """`digits` significant digits, written out unless the number is huge or tiny."""
+    """`digits` significant digits, written out unless the number is huge or tiny.
+
+    Trailing zeros go only if the number is exact without them.
+    """
     text = f"{value:z.{digits}g}"
+    if not math.isclose(float(text), value, rel_tol=1e-12):
+        text = f"{value:z#.{digits}g}".removesuffix(".")
     if math.isfinite(value) and 1e-7 <= abs(value) < 1e9:
         text = f"{Decimal(text):,f}"
     return text.replace("-", "−")

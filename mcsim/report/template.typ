@@ -167,7 +167,7 @@
   let maths = math.equation(block: true, read-maths(item.source))
   let size = measure(maths)
   let factor = calc.max(0.4, calc.min(1, 0.98 * page.width / calc.max(size.width, 1pt)))
-  block(width: 100%, breakable: size.height > page.height / 5, text(size: factor * 1em, maths))
+  block(width: 100%, breakable: size.height > page.height / 3, text(size: factor * 1em, maths))
 }))
 
 // A name too long for the indent runs into its text.

@@ -36,7 +36,9 @@ def agreement_figure(tally: Tally, labels: Labels) -> Figure | None:
         f"A {tally.origin} value differs if it is over {BAND:g} standard errors from ours, "
         "counting the noise of both simulations and the rounding of its last digit."
     )
-    if len(panels) <= 3:
+    if not tally.by_chance:
+        note = "Our values are exact, so only the rounding of the last digit is allowed for."
+    elif len(panels) <= 3:
         panels.append(_gaps(cells, tally.origin))
         if any(abs(cell.z) > _FARTHEST for cell in cells):
             note += f" Gaps beyond ±{_FARTHEST} are drawn at ±{_FARTHEST}."

@@ -70,7 +70,12 @@ def _failures(findings: Findings, labels: Labels) -> Table:
     totals = Counter[tuple[str, str]]()
     for (cell, label), count in sizes.items():
         totals[cell.experiment, label] += count
-    for failure in findings.failures:
+    listed_in: dict[tuple[str, int, str], str] = {}
+    for failure in sorted(findings.failures, key=lambda t: _place(findings, t)):
+        entry, name = findings.replications.entries[failure.cell], failure.cell.experiment
+        fits = entry.fits[failure.estimator], entry.replications, failure.reason
+        if listed_in.setdefault(fits, name) != name:  # the same fits serve two experiments
+            continue
         key = failure.estimator, failure.kind, failure.reason
         groups.setdefault(failure.cell.experiment, {}).setdefault(key, []).append(failure)
     table = Table.simple(["Estimator", "Reason", "Fits", "Worst scenario"], [], prose=(1, 3))
@@ -89,6 +94,13 @@ def _failures(findings: Findings, labels: Labels) -> Table:
         "every scenario."
     )
     return table
+
+
+def _place(findings: Findings, failure: Failure) -> tuple[int, int, str]:
+    """The spec's order of experiments and estimators, with failed fits before flagged ones."""
+    experiments, name = findings.study.experiments, failure.cell.experiment
+    estimator = experiments[name].labels.index(failure.estimator)
+    return list(experiments).index(name), estimator, failure.kind
 
 
 def _letter(index: int) -> str:

@@ -1,5 +1,7 @@
 """The claims, each with its verdict and evidence."""
 
+import re
+
 from mcsim.metrics.claims import BAND
 from mcsim.report.pdf import Document
 from mcsim.report.prose import Prose
@@ -13,7 +15,8 @@ def list_claims(document: Document, prose: Prose, ours: bool) -> None:
     findings, lines = prose.findings, list[tuple[str, Text, str, Text]]()
     for j, claim in enumerate(findings.claims):
         if claim.spec.ours == ours:
-            text = statement(prose, j), f" ({claim.spec.source})" if claim.spec.source else ""
+            source = re.sub(r" (?=\d)", "\u00a0", claim.spec.source or "")  # as in "Section 5"
+            text = statement(prose, j), f" ({source})" if source else ""
             detail = evidence(prose, j, labels_of(findings, claim.spec.experiment))
             lines.append((str(len(lines) + 1), text, claim.verdict.capitalize(), detail))
     if not lines:

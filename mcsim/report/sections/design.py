@@ -72,7 +72,8 @@ def describe_design(document: Document, prose: Prose, experiment: Experiment) ->
     experiments = list(prose.findings.study.experiments.values())
     before = experiments[: experiments.index(experiment)]
     for key, values in spec.grid.items():
-        if all(other.spec.grid.get(key) != values for other in before):
+        shown_before = (other.spec.grid.get(key, []) for other in before)
+        if not any(all(value in theirs for value in values) for theirs in shown_before):
             _cases(document, writer, key, values, labels)
 
 
@@ -106,7 +107,7 @@ def _equations(prose: Prose, experiment: Experiment) -> list[str]:
 def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator[Text]:
     spec, fits = experiment.spec, fit_counts(prose.findings)
     counts = [count for (cell, _), count in fits.items() if cell.experiment == experiment.name]
-    axes = [(labels.key(key), _values(experiment, key, labels)) for key in spec.grid]
+    axes = [_axis(experiment, key, labels) for key in spec.grid]
     if len(experiment.cells) > 1:
         yield f"There are {len(experiment.cells):,} scenarios, with ", listed(axes)
         if spec.only:
@@ -117,13 +118,19 @@ def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator
         yield f", of {replications(counts)}." if counts else "."
 
 
-def _values(experiment: Experiment, key: str, labels: Labels) -> Text:
-    values = [labels.value(key, value) for value in axis(experiment, key)]
+def _axis(experiment: Experiment, key: str, labels: Labels) -> Text:
+    taken = axis(experiment, key)
+    if all(isinstance(value, bool) for value in taken):
+        return labels.pair(key, taken[0]) if len(taken) == 1 else (labels.key(key), " or not")
+    values = [labels.value(key, value) for value in taken]
     if len(values) == 1:
-        return " = ", values[0]
+        return labels.key(key), " = ", values[0]
     if len(values) > _MOST_LISTED:
         values = [*values[:3], "…", values[-1]]
-    return " ∈ {", joined(values), "}"
+    # Commas part the members, so a number is kept from getting commas of its own.
+    members = (f"{own}," if isinstance(own, str) else (own, ",") for own in values[:-1])
+    last = f"{values[-1]}}}" if isinstance(values[-1], str) else (values[-1], "}")
+    return labels.key(key), " ∈ {", joined([*members, last], " ")
 
 
 def _cases(document: Document, writer: Writer, key: str, values: list[Any], labels: Labels) -> None:

@@ -94,7 +94,7 @@ class Estimands:
             facts["test"] = "Rejection rates are of ", test
         if target.trim:
             share = writer.value(target.trim)
-            facts["trim"] = "A share of ", share, " of its estimates is dropped from each tail"
+            facts["trim"] = "Each tail is trimmed by a share of ", share
         return facts
 
 

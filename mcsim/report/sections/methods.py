@@ -105,6 +105,8 @@ class Methods:
             document.paragraph("In each of these: ", joined(shared, "; "), ".", sticky=True)
         if terms and all(_same(label, formula.name) for label, _ in terms):
             document.paragraph("Here: ", joined((text for _, text in terms), " Also: "))
+        elif len(terms) == 1:
+            document.paragraph(terms[0][0], ": ", terms[0][1])
         else:
             document.terms(terms)
 
@@ -161,10 +163,12 @@ def _merged(groups: dict[Formula, list[Use]]) -> list[tuple[Formula, list[Use]]]
 
 
 def _adds_to(use: Use, other: Use) -> bool:
-    """Whether `use` is `other`, in an experiment that also shows its standard errors."""
+    """Whether `use` is `other`, in an experiment that also shows its errors or limits its cells."""
     extra = [plain(phrase) for phrase in use.phrases if phrase not in other.phrases]
     within = use.label == other.label and all(phrase in use.phrases for phrase in other.phrases)
-    return within and len(extra) == 1 and extra[0].endswith("standard errors")
+    if not within or len(extra) != 1:
+        return False
+    return extra[0].endswith("standard errors") or extra[0].startswith("only where")
 
 
 def _same(a: Text, b: Text) -> bool:

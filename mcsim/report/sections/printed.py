@@ -1,5 +1,7 @@
 """How the printed values came out, and why those that differ do."""
 
+import math
+
 from mcsim.comparison import CANNOT_TELL, CONFIRMED, DIFFERS, Compared
 from mcsim.findings import Findings
 from mcsim.metrics.claims import BAND
@@ -22,10 +24,10 @@ def compare_printed(document: Document, findings: Findings) -> None:
         body: list[Line] = [
             [note, f"{len(cells):,}", *_gaps(cells)] for note, cells in tally.reasons.items()
         ]
-        columns = ["Why a value differs", "Values", "Median gap", "Largest gap"]
+        columns = ["Why a value differs", "Values", "Median gap", "Largest gap", "Median share"]
         note = (
-            f"Gaps are shares of the {tally.origin} value. Each value is counted once, under its "
-            "first reason. A reason changes no verdict."
+            f"A share is the gap over the {tally.origin} value. Each value is counted once, under "
+            "its first reason. A reason changes no verdict."
         )
         document.table(Table.simple(list(columns), body, prose=(0,), note=note))
 
@@ -69,6 +71,10 @@ def _by_metric(tally: Tally, labels: Labels) -> Table:
 
 
 def _gaps(cells: list[Compared]) -> list[str]:
-    if not (gaps := relative_gaps(cells)):
-        return ["", ""]
-    return [f"{figures(100 * gap, 2)}%" for gap in (median(gaps), max(gaps))]
+    gaps = [abs(cell.difference) for cell in cells if math.isfinite(cell.difference)]
+    shares = relative_gaps(cells)
+    return [
+        figures(median(gaps), 2) if gaps else "",
+        figures(max(gaps), 2) if gaps else "",
+        f"{figures(100 * median(shares), 2)}%" if shares else "",
+    ]
