@@ -3,7 +3,7 @@
 import numpy as np
 
 from estimators.core.fit import Array
-from estimators.core.jit import kernel
+from estimators.core.jit import kernel, lean_scalar
 
 _FEWEST = 10  # rows that a window must hold
 
@@ -54,7 +54,7 @@ def _slide(u: Array, values: Array) -> tuple[Array, Array]:
     return levels, slopes
 
 
-@kernel
+@lean_scalar
 def _add(sums: Array, x: float, row: Array, sign: float) -> None:
     for c in range(len(row)):
         term = sign * row[c]
@@ -63,7 +63,7 @@ def _add(sums: Array, x: float, row: Array, sign: float) -> None:
             term *= x
 
 
-@kernel
+@lean_scalar
 def _weighted(s: Array, x: float) -> tuple[float, float, float]:
     """Σ (1 - d²) dᵏ v for k = 0, 1, 2, where d = u - x and s holds Σ uᵏ v for k = 0 to 4."""
     d1 = s[1] - x * s[0]

@@ -164,7 +164,8 @@ def _column(expression: Expression, kind: str, scope: Scope) -> _Built:
 def _matrix(formula: Formula, scope: Scope) -> _Built:
     levels = formula.levels(scope, strict=False)
     terms, values = formula.matrix(scope, levels)
-    missing = _not_finite(values)
+    starts_with_ones = formula.terms[:1] == ((),) and not levels
+    missing = _not_finite(values[:, 1:] if starts_with_ones else values)
     by_row = None if missing is None else np.asarray(missing.any(axis=1))
     return _Built(values, terms, levels, by_row, scope.lost)
 

@@ -62,10 +62,22 @@ def of_variable(
     if step is not None and binary.all():
         yield name, step
         return
-    slope = _slope(name, np.where(unused, 0.0, x), regressors, response, unused | binary[:, None])
+    x = np.where(unused, 0.0, x)
+    if _is_linear_in(name, formula, scope):
+        slope = response.slope(regressors(x), regressors(1.0) - regressors(0.0))
+    else:
+        slope = _slope(name, x, regressors, response, unused | binary[:, None])
     if step is not None:
         slope.value[binary], slope.gradient[binary] = step.value[binary], step.gradient[binary]
     yield name, slope
+
+
+def _is_linear_in(name: str, formula: Formula, scope: Scope) -> bool:
+    """Whether the variable is a factor as it stands, and no other factor can depend on it."""
+    others = [factor for factor in formula.factors if factor.name != name]
+    read = {used for factor in others for used in factor.expression.names}
+    reads_block = any(isinstance(scope.values.get(used), list) for used in read)
+    return len(others) < len(formula.factors) and name not in read and not reads_block
 
 
 def _slope(

@@ -128,6 +128,10 @@ def _compare_pair(
         if columns and is_text(pair[0]) != is_text(pair[1]):
             raise InputError(f"'{text_of(node)}' compares text with a number")
         return logic.compare(kind, *pair)
+    column, number = pair
+    is_condition = isinstance(column, np.ndarray) and column.dtype == np.bool_ and column.ndim
+    if is_condition and kind is ast.Eq and isinstance(number, _NUMBERS) and number in (0, 1):
+        return column.copy() if number else ~column  # as in `S == 1`, without a copy in floats
     left, right = map(as_number, pair, sides)
     return logic.compare(kind, left, right, _slack(left, right, sizes))
 

@@ -65,8 +65,9 @@ class Batches:
         design, begin = self.design, self.begin
         name = estimator.method.name if isinstance(estimator, Model) else "a computed entry"
         own = zlib.crc32(name.encode())
+        generator = design.generator if estimator.runs_user_code else design.quick_generator
         return Streams(
-            rng=lambda i: design.generator(1, own, start + i),
+            rng=lambda i: generator(1, own, start + i),
             resampling=lambda i: resampling_stream(design, start + i),
             seed=lambda i: design.seed_globally(own, start + i),
             begin=lambda i: begin(estimator, start + i) if begin else None,

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from mcsim.language.seeding import chunk_states
+from mcsim.language.seeding import chunk_states, quick_generator
 from mcsim.language.step import Step
 from mcsim.language.streams import Streams
 from mcsim.language.user import UserFunction
@@ -92,6 +92,10 @@ class Design:
         """Streams: (0, chunk) of samples, (1, method, replication) of a fit, (2,) of `fixed`."""
         seed = np.random.SeedSequence(int(self.stream, 16), spawn_key=key)
         return np.random.Generator(np.random.SFC64(seed))
+
+    def quick_generator(self, *key: int) -> np.random.Generator:
+        """The same stream for our own code, which spawns no others from it."""
+        return quick_generator(int(self.stream, 16), key)
 
     def seed_globally(self, user: int, index: int) -> None:
         """Seed the global streams, for users' code that draws from them in spite of `rng`."""

@@ -7,7 +7,7 @@ from mcsim.language.distributions import DISTRIBUTIONS
 from mcsim.language.evaluate import evaluate
 from mcsim.language.expression import parse
 from mcsim.language.scope import Scope
-from mcsim.language.seeding import chunk_states
+from mcsim.language.seeding import chunk_states, quick_generator
 from mcsim.language.streams import Streams, normal_draws
 
 LAWS = {
@@ -90,6 +90,14 @@ def test_patterns_of_covariance(cov, expected):
 def test_normal_gives_numpys_own_numbers():
     expected = np.random.default_rng(3).standard_normal((4, 10_000))
     np.testing.assert_array_equal(draw("normal(0, 1)"), expected)
+
+
+@pytest.mark.parametrize("entropy", [5, 2**128 - 12345])
+@pytest.mark.parametrize("key", [(1, 0, 0), (1, 2**32 - 1, 511), (1, 77, 512), (1, 77, 10**8)])
+def test_a_quick_generator_is_numpys_own(entropy, key):
+    seed = np.random.SeedSequence(entropy, spawn_key=key)
+    expected = np.random.Generator(np.random.SFC64(seed)).random(5)
+    np.testing.assert_array_equal(quick_generator(entropy, key).random(5), expected)
 
 
 @pytest.mark.parametrize("entropy", [5, 2**128 - 12345])
