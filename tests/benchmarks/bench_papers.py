@@ -1,20 +1,21 @@
-"""CPU time of `make replicate-tables FULL=1`, from a share of each paper's replications.
+"""Wall time of `make replicate-tables FULL=1`, from a share of each paper's replications.
 
-    python -m tests.benchmarks.bench_papers [PAPER...] [--share 0.05] [--against CHECKOUT]
+    python -m tests.benchmarks.bench_papers [PAPER...] [--share 0.2] [--against CHECKOUT]
 
-Each paper runs through `mcsim run --full --jobs 1`, with compiled kernels, at a fifth of the share
-and at the share. The line through the two times gives that of the whole run, so that start-up and
-the report count once. Another checkout runs its own specs, with its own `.venv` if it has one.
+Each paper runs through `mcsim run --full` on all cores, with compiled kernels, at a tenth of the
+share and at the share. The line through the two times gives that of the whole run, so that
+start-up and the report count once. Another checkout runs its own specs, with its own `.venv` if it
+has one, and the two take turns.
 """
 
 import argparse
 import os
 import re
-import resource
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from tests.benchmarks.timing import show
@@ -27,7 +28,7 @@ FEWEST = 8  # replications of a cell, so that every metric has a value
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("papers", nargs="*", help="the beginnings of their names; by default all")
-    parser.add_argument("--share", type=float, default=0.05)
+    parser.add_argument("--share", type=float, default=0.2)
     parser.add_argument("--against", type=Path, help="another checkout, as the peer")
     given = parser.parse_args()
     names = sorted(path.stem for path in HERE.glob("configs/*.yaml"))
@@ -41,19 +42,19 @@ def main():
 
 
 def show_times(what, seconds):
-    text = f"{seconds[0]:,.0f} CPU s"
+    text = f"{seconds[0]:,.0f} s"
     if len(seconds) == 2:
         text += f" against {seconds[1]:,.0f}: {seconds[0] / seconds[1]:.2f} of the time"
     show(what, text)
 
 
 def whole_run(checkout, name, share):
-    cpu_time(checkout, name, 0.0)  # compiles
-    short, long = cpu_time(checkout, name, share / 5), cpu_time(checkout, name, share)
-    return long + (long - short) * (1 - share) / (share - share / 5)
+    wall_time(checkout, name, share / 10)  # compiles
+    long, short = wall_time(checkout, name, share), wall_time(checkout, name, share / 10)
+    return long + (long - short) * (1 - share) / (share - share / 10)
 
 
-def cpu_time(checkout, name, share):
+def wall_time(checkout, name, share):
     """Of a run of the checkout's spec, with every `full_replications` cut to the share."""
 
     def cut(found):
@@ -65,9 +66,9 @@ def cpu_time(checkout, name, share):
         spec = shutil.copytree(checkout / "configs", Path(folder, "configs")) / f"{name}.yaml"
         spec.write_text(COUNT.sub(cut, spec.read_text("utf-8")), "utf-8")
         command = [own if own.exists() else sys.executable, "-m", "mcsim", "run", spec, "--full"]
-        before = children_seconds()
+        begun = time.perf_counter()
         done = subprocess.run(
-            [*command, "--jobs", "1"],
+            command,
             cwd=folder,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))},
             capture_output=True,
@@ -75,12 +76,7 @@ def cpu_time(checkout, name, share):
         )
         if done.returncode:
             raise SystemExit(done.stderr)
-        return children_seconds() - before
-
-
-def children_seconds():
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+        return time.perf_counter() - begun
 
 
 if __name__ == "__main__":
