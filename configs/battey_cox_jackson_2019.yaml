@@ -23,7 +23,7 @@ experiments:
     title: Standard errors and efficiency
     description: Model (1) holds, with E(Y) ever nearer to the ends of its range.
     ours: true
-    replications: 10000
+    replications: 4000
     full_replications: 20000
     grid:
       setting:
@@ -49,7 +49,7 @@ experiments:
       Three individuals have x = 1, but it is recorded as a value of up to 3. Their outcomes, like
       all the others, follow model (1).
     ours: true
-    replications: 1000
+    replications: 500
     full_replications: 5000
     grid:
       n: [1000, 4000]
@@ -88,7 +88,7 @@ experiments:
     title: The predicted number out of range
     description: As before, but λ and (6) are evaluated at each sample's estimates, as in practice.
     ours: true
-    replications: 400
+    replications: 200
     full_replications: 2000
     grid:
       setting: *near_boundary
@@ -109,7 +109,7 @@ experiments:
     description: >-
       The logit is the right model, and the coefficient of the binary covariate d is half that of x.
     ours: true
-    replications: 1000
+    replications: 500
     full_replications: 5000
     grid:
       strength: [1, 2, 3, 4]

@@ -67,6 +67,7 @@ experiments:
     title: NLLSF with a flatter regression function
     ours: true
     grid: {errors: [*normal], heteroscedastic: [false, true], n: [200]}
+    replications: 500
     estimators:
       nllsf: *nllsf
       flatter: {<<: *nllsf, beta_f: 0.8}
@@ -76,6 +77,7 @@ experiments:
     title: NLLS at fixed bandwidths
     ours: true
     grid: {errors: [*cauchy], heteroscedastic: [true], n: [400], h: [0.3, 0.6, 1, 1.5, 2, 3]}
+    replications: 300
     estimators:
       nlls: {<<: *nlls, bandwidth: h}
 
@@ -84,7 +86,7 @@ experiments:
     description: The samples of Tables 1–6 at n = 100, searched in both ways from the same starts.
     ours: true
     grid: {errors: *errors, heteroscedastic: [false, true], n: [100]}
-    replications: 300
+    replications: 150
     full_replications: 1000
     estimators:
       sms_1: *sms_1
@@ -101,6 +103,7 @@ experiments:
     title: Smoothed maximum score under other bounds
     ours: true
     grid: {errors: [*normal], heteroscedastic: [false], n: [100]}
+    replications: 500
     estimators:
       sms_1_within_10: {<<: *sms_1, bound: 10}
       sms_1: *sms_1
@@ -113,6 +116,7 @@ experiments:
     title: SMS-2 without the random starts
     ours: true
     grid: {errors: [*cauchy], heteroscedastic: [false, true], n: [100]}
+    replications: 500
     full_replications: 2000
     estimators:
       simplex_2: *simplex_2

@@ -4,7 +4,7 @@ source: >-
   William C. Horrace and Ronald L. Oaxaca, New Wine in Old Bottles: A Sequential Estimation
   Technique for the LPM, working paper, revised March 2003.
 seed: 2003
-replications: 3000
+replications: 1000
 full_replications: 5000
 published:
   file: published/horrace_oaxaca_2003.csv
@@ -70,7 +70,7 @@ experiments:
     description: >-
       The paper says that it ran this study, and prints neither its design nor its results. Here x
       is uniform, between the ends that give the same γ and π.
-    replications: 2000
+    replications: 1000
     full_replications: 2000
     grid:
       gamma: [0.75, 0.25]
@@ -103,7 +103,7 @@ experiments:
       beta0: [-0.5]
       beta1: [1]
       n: [500, 2000]
-    replications: 2000
+    replications: 1000
     full_replications: 2000
     estimators:
       sls: {formula: y ~ x}

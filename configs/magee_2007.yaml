@@ -132,7 +132,7 @@ experiments:
     title: Plain simulation beside the exact sums
     description: The first design of Figures 2 and 3, with y drawn and the feasible estimators fitted.
     ours: true
-    replications: 2000
+    replications: 1000
     full_replications: 10000
     constants:
       n: 15
@@ -198,7 +198,7 @@ experiments:
   tests:
     title: The two tests for bias
     description: Section 5.3. The two groups again, with y drawn. At an ncp of 0 there is no bias.
-    replications: 2000
+    replications: 1250
     full_replications: 5000
     grid:
       n: [100, 225, 400, 1000, 2500, 4900, 10000]
