@@ -1,4 +1,4 @@
-title: Bootstrap tests with few clusters
+title: "Cameron, Gelbach and Miller (2008): bootstrap tests with few clusters"
 source: Cameron, Gelbach and Miller (2008), Bootstrap-based improvements for inference with clustered errors, Tables 2 and 3
 description: >-
   With 5 to 30 clusters, tests that use clustered errors reject a true null too often. The wild

@@ -1,4 +1,4 @@
-title: Critical values of the Dickey–Fuller test
+title: "Fuller (1976): critical values of the Dickey–Fuller test"
 source: Fuller (1976), Introduction to Statistical Time Series, as carried by Rmetrics' adfTable
 description: >-
   A Gaussian random walk from 0 is regressed on its lag. The t ratio for a unit root is far from

@@ -1,4 +1,4 @@
-title: A Wald test depends on how its hypothesis is written
+title: "Hansen, Table 9.2: a Wald test depends on how its hypothesis is written"
 source: Hansen, Econometrics, Table 9.2
 description: >-
   The hypothesis that a mean is 1 can be written as β to the power s equals 1, for any s. All these

@@ -1,4 +1,4 @@
-title: Robust standard errors with three treated rows
+title: "Angrist and Pischke, Table 8.1.1: robust errors with three treated rows"
 source: Angrist and Pischke, Mostly Harmless Econometrics, Table 8.1.1 of the 2008 manuscript
 description: >-
   With few treated rows, robust standard errors are too small and too variable. Taking the larger of

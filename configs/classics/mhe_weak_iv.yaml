@@ -1,4 +1,4 @@
-title: 2SLS and LIML with many weak instruments
+title: "Angrist and Pischke, Section 4.6.4: many weak instruments"
 source: Angrist and Pischke, Mostly Harmless Econometrics, Section 4.6.4
 description: >-
   One instrument matters and nineteen do not. Adding them pulls 2SLS towards OLS, while LIML stays

@@ -1,4 +1,4 @@
-title: Three models of a hazard ratio
+title: "Morris, White and Crowther (2019): three models of a hazard ratio"
 source: Morris, White and Crowther (2019), Using simulation studies to evaluate statistical methods, the survival example
 description: >-
   A randomised trial with Weibull survival times. The exponential model is right when γ = 1, and
@@ -8,8 +8,7 @@ conclusion: >-
   and the Cox model's {{ bias(Cox, trt, gamma=1.5):.3f }}.
 caveats: The values are not printed ones, but derived from the authors' stored estimates (tpmorris/simtutorial).
 seed: 1
-replications: 800
-full_replications: 1600
+replications: 1600
 
 grid:
   gamma: [1, 1.5]

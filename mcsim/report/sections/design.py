@@ -107,22 +107,27 @@ def _equations(prose: Prose, experiment: Experiment) -> list[str]:
 def _scenarios(prose: Prose, experiment: Experiment, labels: Labels) -> Iterator[Text]:
     spec, fits = experiment.spec, fit_counts(prose.findings)
     counts = [count for (cell, _), count in fits.items() if cell.experiment == experiment.name]
-    axes = [_axis(experiment, key, labels) for key in spec.grid]
+    switches = [k for k in spec.grid if all(isinstance(v, bool) for v in axis(experiment, k))]
+    others = [_values(experiment, key, labels) for key in spec.grid if key not in switches]
+    axes: list[Text] = [(", with ", listed(others))] if others else []
+    axes += [(", ", _switch(experiment, key, labels)) for key in switches]
     if len(experiment.cells) > 1:
-        yield f"There are {len(experiment.cells):,} scenarios, with ", listed(axes)
+        yield f"There are {len(experiment.cells):,} scenarios", *axes
         if spec.only:
             yield ", where ", Writer(prose.findings, experiment).value(spec.only, as_condition=True)
         yield f". Each has {replications(counts)}." if counts else "."
     elif counts or axes:
-        yield "There is one scenario", (", with ", listed(axes)) if axes else ""
+        yield "There is one scenario", *axes
         yield f", of {replications(counts)}." if counts else "."
 
 
-def _axis(experiment: Experiment, key: str, labels: Labels) -> Text:
-    taken = axis(experiment, key)
-    if all(isinstance(value, bool) for value in taken):
-        return labels.pair(key, taken[0]) if len(taken) == 1 else (labels.key(key), " or not")
-    values = [labels.value(key, value) for value in taken]
+def _switch(experiment: Experiment, key: str, labels: Labels) -> Text:
+    states = axis(experiment, key)
+    return labels.pair(key, states[0]) if len(states) == 1 else (labels.key(key), " or not")
+
+
+def _values(experiment: Experiment, key: str, labels: Labels) -> Text:
+    values = [labels.value(key, value) for value in axis(experiment, key)]
     if len(values) == 1:
         return labels.key(key), " = ", values[0]
     if len(values) > _MOST_LISTED:
