@@ -82,6 +82,7 @@ def replicate(
     """Replicate the bundled papers, or the classics, and write a scorecard."""
     from mcsim.report.formats import say, show
     from mcsim.report.scorecard import write_scorecard
+    from mcsim.runner.memory import return_freed_memory
     from mcsim.runner.pool import Pool
     from mcsim.spec.load import load_spec
     from mcsim.study.study import open_study
@@ -103,7 +104,8 @@ def replicate(
                 findings = run_study(study, out / study.spec.name, pool, recompute=labels)
             assert findings is not None
             yield findings
-            del findings
+            del findings, study
+            return_freed_memory()
 
     with compiling_ahead(paths[1:] if pool.workers > 1 else []):
         show(write_scorecard(one_by_one(), out))

@@ -26,6 +26,7 @@ import numpy as np
 from mcsim.errors import McsimError, RunError, describe
 from mcsim.notices import collecting, notify
 from mcsim.runner.columns import Fits, join
+from mcsim.runner.memory import keep_freed_memory
 from mcsim.runner.task import DRAWING, Task, pieces
 from mcsim.runner.unpacking import WORKSPACE
 from mcsim.study.code.data_files import opened_files
@@ -59,13 +60,6 @@ def main(marker_file: str, parent: int) -> None:
             idle_since[0] = monotonic()
     except (EOFError, BrokenPipeError, pickle.UnpicklingError):
         _leave()
-
-
-def keep_freed_memory() -> None:
-    """Stop glibc from giving each sample's arrays back, only to fault them in for the next."""
-    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
-        libc.mallopt(-3, 32 << 20)  # M_MMAP_THRESHOLD
-        libc.mallopt(-1, 64 << 20)  # M_TRIM_THRESHOLD
 
 
 def _serve(

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcsim.runner.child import keep_freed_memory
 from mcsim.runner.columns import Fits, join
+from mcsim.runner.memory import keep_freed_memory
 from mcsim.runner.sandbox import Sandbox
 from mcsim.runner.task import Task, pieces
 
