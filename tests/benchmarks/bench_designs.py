@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mcsim.runner.child import keep_freed_memory
+from mcsim.runner.memory import keep_freed_memory
 from tests.benchmarks.timing import cpu_seconds, show
 from tests.mcsim.study.test_designs import design
 

@@ -141,8 +141,8 @@ def test_gmm_agrees_with_linearmodels(wages, steps):
         assert_allclose(fit.extra["j_p_value"], peer.j_stat.pval, rtol=1e-8)
 
 
-def test_jive_uses_first_stages_that_leave_each_row_out():
-    y, X, Z = sample()
+def test_jive_uses_first_stages_that_leave_each_row_out(wages):
+    y, X, Z = (np.asarray(wages[0][key], float) for key in ("y", "X", "instruments"))
     others = ~np.eye(len(y), dtype=bool)
     J = np.array([z @ np.linalg.lstsq(Z[o], X[o])[0] for z, o in zip(Z, others, strict=True)])
     fit, peer = jive(y, X, instruments=Z), IV2SLS(y, X, J).fit()

@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -116,3 +117,10 @@ def test_a_users_function_wins_over_a_built_in(name, monkeypatch):
     monkeypatch.setitem(FUNCTIONS, name, UserFunction(lambda x: x + 1))
     assert value(f"{name}(nan)", nan=1) == 2
     assert not parse(f"{name}(1)").needs_sample
+
+
+@pytest.mark.parametrize("number", [0, 1, 0.5, 2])
+def test_a_condition_equals_a_number_as_its_zeros_and_ones_do(number):
+    S = np.array([[True, False, True]])
+    found = evaluate(parse(f"S == {number}"), Scope({"S": S}, S.shape))
+    assert found.tolist() == (S.astype(float) == number).tolist() and found is not S
