@@ -1,11 +1,10 @@
 """Compiling the kernels of later studies in a process of its own.
 
-A study's trial and report use one core. On first use the trial is mostly compiling, which the
-idle cores can do meanwhile for the studies that follow.
+A study's trial uses one core, and on first use it is mostly compiling. Done ahead, that shares the
+cores with the studies before it.
 """
 
 import contextlib
-import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -22,14 +21,14 @@ from mcsim.study.study import open_study
 
 @contextlib.contextmanager
 def compiling_ahead(specs: list[Path]) -> Iterator[None]:
-    """From the last of `specs` back, while the body runs them from the first.
+    """In the order of `specs`, while the body runs.
 
     The process only fills the cache, so whatever goes wrong in it is left for the run to meet.
     """
     if not specs:
         yield
         return
-    command = [sys.executable, "-P", "-m", __name__, *map(str, reversed(specs))]
+    command = [sys.executable, "-P", "-m", __name__, *map(str, specs)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     try:
         yield
@@ -47,8 +46,6 @@ def _fit_each_estimator(spec: Path) -> None:
 
 
 if __name__ == "__main__":
-    if hasattr(os, "nice"):
-        os.nice(19)
     with contextlib.closing(sandbox):
         for written in sys.argv[1:]:
             _fit_each_estimator(Path(written))
