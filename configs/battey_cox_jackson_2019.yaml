@@ -71,7 +71,7 @@ experiments:
     title: The number of fitted values out of range
     description: Model (1) holds. The count is compared with λ and (6) at the true coefficients.
     ours: true
-    replications: 20000
+    replications: 10000
     full_replications: 50000
     grid:
       setting: *near_boundary

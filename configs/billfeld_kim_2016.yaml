@@ -86,7 +86,7 @@ experiments:
         - {name: linear, g: xi}
         - {name: quadratic, g: (xi**2 - 1) / sqrt(2)}
       N: [2000, 10000]
-    replications: 300
+    replications: 200
     full_replications: 2000
     design:
       size: N
@@ -114,7 +114,7 @@ experiments:
     constants:
       w: sqrt(1 + 1.5**2 + 1 + 0.5**2 + 2 * 0.3 * (-1.5 + 1.5 * 0.5 - 0.5))     # √(1 + γ'Σγ)
       tau: (1 + 1.5 - 0.5 - 0.5) / w                                            # (γ₀ + μ'γ)/w
-    replications: 400
+    replications: 250
     full_replications: 2000
     design:
       size: N
@@ -144,7 +144,7 @@ experiments:
       participants and cohort 2's non-participants, so that the cohort separates the outcome.
     grid:
       N: [20000]
-    replications: 400
+    replications: 250
     full_replications: 2000
     design:
       size: N
@@ -177,7 +177,7 @@ experiments:
       skewness: [-0.2, -0.1, 0, 0.1, 0.2, 0.4]
     constants:
       shape: 4 / skewness**2 if skewness != 0 else 1
-    replications: 300
+    replications: 200
     full_replications: 2000
     design:
       size: 10000

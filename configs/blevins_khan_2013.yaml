@@ -86,7 +86,7 @@ experiments:
     description: The samples of Tables 1–6 at n = 100, searched in both ways from the same starts.
     ours: true
     grid: {errors: *errors, heteroscedastic: [false, true], n: [100]}
-    replications: 150
+    replications: 100
     full_replications: 1000
     estimators:
       sms_1: *sms_1
