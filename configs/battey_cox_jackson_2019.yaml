@@ -448,4 +448,4 @@ figures:
     x: n
     log_x: true
     rule: 0.95
-    columns: 2
+    columns: 4

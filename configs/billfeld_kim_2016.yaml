@@ -423,7 +423,7 @@ tables:
     note: Std. is the mean standard error, and Std. (b) the standard deviation across replications.
   - {<<: *simulation, name: table_iii, title: "Monte Carlo simulation, N = 15,000 to 10,000", where: 10000 <= N <= 15000}
   - {<<: *simulation, name: table_iv, title: "Monte Carlo simulation, N = 8,000 to 3,000", where: 3000 <= N <= 8000}
-  - {<<: *simulation, name: table_v, title: "Monte Carlo simulation, N = 2,000", where: N == 2000}
+  - {<<: *simulation, name: table_v, title: "Monte Carlo simulation, N = 2,000", where: N == 2000, panels: []}
   - name: trimmed
     title: The truncated probit's standard deviations, from all fits and trimmed
     experiment: trimmed
@@ -480,7 +480,7 @@ figures:
     log_x: true
     log_y: true
     y_label: Mean standard error
-    columns: 2
+    columns: 4
   - name: skew
     title: Coverage of 95% intervals when the covariate is skewed before selection
     experiment: skew

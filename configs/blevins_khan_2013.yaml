@@ -426,6 +426,7 @@ figures:
       Constant 2: 0.5 + 2 * (2 * normal_cdf(sqrt(2) * v) - 1 - (1 - sqrt(2) + sqrt(3)) * (normal_cdf(v) - 0.5))
   - &across
     name: median_bias_by_design
+    section: findings
     title: Median bias of β across the six designs
     experiment: main
     parameters: [beta]
