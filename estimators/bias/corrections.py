@@ -115,7 +115,7 @@ def weigh(
 
     def regular(Q: Array, T: Array) -> Weights:
         if correction != "bootstrap":
-            return Weights(T, closed_form_weights(Q, correction), Q)
+            return Weights(T, closed_form_weights(Q[None], correction)[0], Q)
         mean, rejected = bootstrap_weights(Q, T, resamples, tau, np.random.default_rng(rng))
         return Weights(T, 2 * Q - mean, Q, singular_resamples=rejected)
 

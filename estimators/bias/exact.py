@@ -7,16 +7,19 @@ from numpy.typing import ArrayLike
 
 from estimators.bias.corrections import Resamples, weigh
 from estimators.bias.modified import Fallback, Threshold
-from estimators.bias.weights import Correction
-from estimators.core.errors import BadArgument, BadData, suggestion
-from estimators.core.fit import Array, Fit
-from estimators.core.registry import Column, estimator
+from estimators.bias.weights import Correction, closed_form_weights
+from estimators.core.batch import Batch, BatchFit, fail
+from estimators.core.errors import BadArgument, BadData, FitFailure, suggestion
+from estimators.core.fit import Array
+from estimators.core.registry import Column, batch_estimator
+from estimators.core.stacks import inner, regressor_basis, times
 
 
-@estimator(oracle=True)
+@batch_estimator(oracle=True)
 def ols_moments(
     X: Array,
     *,
+    batch: Batch,
     mean: Column,
     variance: Column,
     correction: Correction = "none",
@@ -24,18 +27,31 @@ def ols_moments(
     tau: Threshold = 0.0,
     singular: Fallback = "drop",
     rng: np.random.Generator | None = None,
-) -> Fit:
+) -> BatchFit:
     """The exact mean and variance, given X, of OLS or one of its bias corrections.
 
     For the estimator Σ f_i y_i and independent outcomes with the stated `mean` and `variance`
     (n,), `params` is Σ f_i mean_i and `variance` is Σ f_i² variance_i. Averaged over draws of X
     they give its bias and MSE, free of the noise in y. The bootstrap's are given its resamples.
     """
-    if variance.min(initial=0.0) < 0:
-        raise BadData("a variance is negative")
-    weights = weigh(X, correction, tau, singular, resamples, rng)
-    f = weights.T @ weights.W
-    return Fit(f @ mean, variance=(f * f) @ variance, flags=weights.flags)
+    count, n, k = X.shape
+    fit, f, singly = BatchFit(np.empty(0)), np.zeros((count, k, n)), list(range(count))
+    fail(fit.failures, variance.min(axis=1, initial=0.0) < 0, BadData, "a variance is negative")
+    if correction != "bootstrap" and not tau and n >= k:
+        Q, T, irregular = batch.once(regressor_basis, X)
+        f, singly = times(T, closed_form_weights(Q, correction)), list(irregular)
+    for i in singly:
+        try:
+            weights = weigh(X[i], correction, tau, singular, resamples, batch.rng(i))
+        except FitFailure as failure:
+            fit.failures.setdefault(i, failure)
+            continue
+        f[i] = weights.T @ weights.W
+        for flag in weights.flags:
+            fit.flags.setdefault(flag, np.zeros(count, bool))[i] = True
+    fit.params = inner(f, mean[:, None])[:, :, 0]
+    fit.variance = inner(f * f, variance[:, None])[:, :, 0]
+    return fit
 
 
 class Moments(NamedTuple):

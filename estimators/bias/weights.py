@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from estimators.core.fit import Array
+from estimators.core.stacks import inner, times, whiten
 
 ClosedForm = Literal["none", "bc1", "bc2", "bc3", "jackknife"]
 Correction = Literal["none", "bc1", "bc2", "bc3", "jackknife", "bootstrap"]
@@ -18,10 +19,10 @@ _NO_ROOM = 1e-10  # a leverage this close to 1 is 1
 
 
 def closed_form_weights(Q: Array, correction: ClosedForm) -> Array:
-    """W of equation (4), (11), (13), (14) or (15)."""
+    """W of equation (4), (11), (13), (14) or (15), for each Q of a stack (B, k, n)."""
     if correction == "none":
         return Q
-    p, n = leverages(Q), Q.shape[1]
+    p, n = leverages(Q)[:, None], Q.shape[2]
     if correction == "bc1":
         return _add_residuals(Q, p)
     if correction == "bc2":
@@ -34,8 +35,8 @@ def closed_form_weights(Q: Array, correction: ClosedForm) -> Array:
 
 
 def leverages(Q: Array) -> Array:
-    """p_ii = x_i'(X'X)⁻¹x_i."""
-    return np.einsum("ji,ji->i", Q, Q)
+    """p_ii = x_i'(X'X)⁻¹x_i, for one Q or a stack."""
+    return np.square(Q).sum(axis=-2)
 
 
 def fitted_exactly(p: Array) -> Array:
@@ -46,10 +47,11 @@ def fitted_exactly(p: Array) -> Array:
 def _add_residuals(Q: Array, d: Array) -> Array:
     """b + (X'X)⁻¹ Σ d_i x_i e_i."""
     scaled = Q * d
-    return Q + scaled - (scaled @ Q.T) @ Q
+    return Q + scaled - times(inner(scaled, Q), Q)
 
 
 def _reweight(Q: Array, w: Array) -> Array:
     """(Σ w_i x_i x_i')⁻¹ Σ w_i x_i y_i."""
     scaled = Q * w
-    return np.linalg.inv(scaled @ Q.T) @ scaled
+    root, _ = whiten(inner(scaled, Q))
+    return times(inner(root.mT, root.mT), scaled)

@@ -15,6 +15,7 @@ from estimators.median.surface import Surface
 # Lengths in bandwidths. A last Newton step leaves an error of about its square.
 _LOOK = 5.0  # how far along the valley the last two searches begin
 _COARSE, _FINE = 0.02, 1e-5
+_SIMPLEX_COARSE, _SIMPLEX_FINE = 1e-3, 1e-7  # the width of a last simplex
 CONTENDER = 0.01  # a minimum whose summed loss is this near the lowest may yet turn out best
 
 
@@ -35,7 +36,8 @@ def search(
     """
     A, weights = surface.A, surface.weights
     if simplex:
-        return _best_first(*simplex_search(A, weights, loss, h, limit, starts))
+        width = h * (_SIMPLEX_FINE if within > 0 else _SIMPLEX_COARSE)
+        return _best_first(*simplex_search(A, weights, loss, h, limit, starts, width))
     (count, p), room = starts.shape, scratch_for(surface)
     most = count + 2
     minima, values, converged = np.empty((most, p)), np.empty(most), np.empty(most, np.bool_)

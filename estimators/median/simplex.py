@@ -7,17 +7,17 @@ from estimators.core.jit import kernel, lean_kernel, lean_scalar
 from estimators.median.losses import Loss, total_loss
 
 _STEPS_PER_COEFFICIENT = 5000
-_TOLERANCE = 1e-7  # on the simplex's width, in bandwidths
 _FLAT = 1e-13  # on the spread of the summed loss over the simplex
 
 
 @kernel
 def simplex_search(
-    A: Array, weights: Array, loss: Loss, h: float, limit: Array, starts: Array
+    A: Array, weights: Array, loss: Loss, h: float, limit: Array, starts: Array, width: float
 ) -> tuple[Array, Array, Array]:
     """The local minima (m, p) reached from `starts`, their losses, and which converged.
 
-    The first simplex moves each coefficient in turn by 5%, or from zero to 0.00025.
+    The first simplex moves each coefficient in turn by 5%, or from zero to 0.00025. The last is
+    narrower than `width`.
     """
     count, p = starts.shape
     minima, values, converged = np.empty((count, p)), np.empty(count), np.empty(count, np.bool_)
@@ -30,7 +30,7 @@ def simplex_search(
                 moved = 0.00025 if x == 0.0 else (1.05 if 1.05 * abs(x) < limit[j] else 0.95) * x
                 points[m, j] = moved if m == j + 1 else x
             heights[m] = total_loss(A, weights, loss, h, points[m], work)
-        converged[s] = _iterate(A, weights, loss, h, limit, points, heights, trials, work)
+        converged[s] = _iterate(A, weights, loss, h, limit, width, points, heights, trials, work)
         values[s] = heights[0]
         for j in range(p):
             minima[s, j] = points[0, j]
@@ -44,6 +44,7 @@ def _iterate(
     loss: Loss,
     h: float,
     limit: Array,
+    width: float,
     points: Array,
     heights: Array,
     trials: Array,
@@ -54,7 +55,7 @@ def _iterate(
     reflected, other = trials[0], trials[1]
     for _ in range(_STEPS_PER_COEFFICIENT * p):
         sort_rows(points, heights)
-        if _width(points) < _TOLERANCE * h or heights[p] - heights[0] < _FLAT:
+        if _width(points) < width or heights[p] - heights[0] < _FLAT:
             return True
         _through_centroid(points, 1.0, limit, reflected)
         new, height = reflected, total_loss(A, weights, loss, h, reflected, work)

@@ -25,6 +25,7 @@ _USUAL_KEYS = {
     "metric": "measure, statistic",
     "n": "sample size",
 }
+_SWITCH = {"yes": True, "no": False}
 _USUAL_METRICS = {
     "mean": "average, mean estimate",
     "bias": "mean bias",
@@ -92,6 +93,8 @@ class Vocabulary:
             tiers.append([{key: value}])
         tiers += [self._exact.get(text, []), self._alike.get(accented(text), [])]
         tiers += [self._alike.get(word, []), self._usual.get(word, []), self._applied(text)]
+        if key is not None and word in _SWITCH and self._is_switch(key):
+            tiers.append([{key: _SWITCH[word]}])
         for tier in tiers:
             if found := [facts for facts in tier if key is None or key in facts]:
                 return found
@@ -137,6 +140,9 @@ class Vocabulary:
 
     def hint(self, text: str) -> str:
         return suggestion(text, self._exact)
+
+    def _is_switch(self, key: str) -> bool:
+        return any(isinstance(value, bool) for value in self.values[key])
 
     def _applied(self, text: str) -> list[Facts]:
         """`Bias(β₁)` is a metric of a target."""

@@ -43,7 +43,11 @@ def as_number(value: Any, node: ast.expr) -> Any:
         what = f"a block of {len(value)} columns"
     else:
         what = "a matrix" if isinstance(value, Pattern) else f"a {type(value).__name__}"
-    hint = ". Name one of its columns, or add them up with @" if isinstance(value, Block) else ""
+    hint = ""
+    if isinstance(value, Block):
+        hint = ". Name one of its columns, or add them up with @"
+    elif isinstance(value, str) and value.lower() in ("yes", "no", "on", "off"):
+        hint = ". For a switch, write true and false"
     raise InputError(f"'{text_of(node)}' is {what}, where a number is needed{hint}")
 
 

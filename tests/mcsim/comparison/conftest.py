@@ -14,12 +14,12 @@ ESTIMATORS = {name: {"method": "ols", "formula": "y ~ x"} for name in ("ols", "t
 def compared(tmp_path):
     """Compares a file with results that are all `ours`, without a simulation."""
 
-    def read(content, ours=None, file="printed.txt", **keys):
+    def read(content, ours=None, file="printed.txt", grid=None, **keys):
         if content is not None:
             (tmp_path / file).write_text(content, encoding="utf-8")
         spec = write_spec(
             tmp_path,
-            grid={"rho": [0.5, 0.9], "n": [50, 1000]},
+            grid=grid or {"rho": [0.5, 0.9], "n": [50, 1000]},
             estimators=ESTIMATORS,
             metrics=METRICS,
             labels={"two_step": "Two-step GMM", "x": "β₁"},

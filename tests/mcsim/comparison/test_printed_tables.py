@@ -176,3 +176,10 @@ def test_a_damaged_table_gives_values_or_a_message(compared, table, start, lengt
     with contextlib.suppress(InputError):
         cells = compared(table[:start] + inserted + table[start + length :], keys={"rho": 0.5})
         assert len({tuple(cell.keys.items()) for cell in cells}) == len(cells) > 0
+
+
+def test_yes_and_no_are_the_values_of_a_switch(compared):
+    table = "Noisy,Bias\nNo,0.1\nYes,0.2\n"
+    cells = compared(table, grid={"noisy": [False, True], "n": [50]}, keys={"estimator": "ols"})
+    found = {cell.row.cell.coordinates["noisy"]: cell.published for cell in cells}
+    assert found == {False: 0.1, True: 0.2}

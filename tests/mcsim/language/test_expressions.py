@@ -124,3 +124,8 @@ def test_a_condition_equals_a_number_as_its_zeros_and_ones_do(number):
     S = np.array([[True, False, True]])
     found = evaluate(parse(f"S == {number}"), Scope({"S": S}, S.shape))
     assert found.tolist() == (S.astype(float) == number).tolist() and found is not S
+
+
+def test_yes_as_a_switch_gets_a_hint():
+    with pytest.raises(InputError, match="write true and false"):
+        value("1 if noisy else 0", noisy="yes")
