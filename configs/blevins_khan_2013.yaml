@@ -126,7 +126,9 @@ published:
   - file: published/blevins_khan_2013.csv
     experiment: main
     notes:
-      - where: errors == "chi_square" and parameter == "alpha" and metric != "mad"
+      - where: >-
+          errors == "chi_square" and parameter == "alpha" and metric != "mad"
+          and not (estimator == "sms_3" and metric == "rmse")
         text: The paper seems to centre its chi-square errors slightly off their median.
       - where: estimator == "nllsf" and metric in ["bias", "median_bias"]
         text: NLLSF's bias is higher here; a flatter F comes nearer.

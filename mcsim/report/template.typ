@@ -5,7 +5,7 @@
 #set document(title: data.title, date: none)
 #set page(
   paper: "a4",
-  margin: if data.compact { (x: 1.9cm, y: 1.6cm) } else { (x: 2.2cm, top: 2cm, bottom: 2.2cm) },
+  margin: if data.compact { (x: 1.9cm, y: 1.6cm) } else { (x: 2.2cm, top: 1.8cm, bottom: 1.9cm) },
   numbering: if not data.compact { "1" },
 )
 #set text(

@@ -12,7 +12,18 @@ from mcsim.report.sections.sampling import after_equations, before_equations
 from mcsim.report.selection import axis
 from mcsim.report.table import Line, Table
 from mcsim.report.tally import fit_counts
-from mcsim.report.text import Labels, Symbol, Text, capitalised, joined, listed, sentence, symbol
+from mcsim.report.text import (
+    Labels,
+    Symbol,
+    Text,
+    capitalised,
+    joined,
+    listed,
+    plain,
+    sentence,
+    signed,
+    symbol,
+)
 from mcsim.report.verdict import replications
 from mcsim.study.cells import shown
 from mcsim.study.declarations import Declared
@@ -132,10 +143,10 @@ def _values(experiment: Experiment, key: str, labels: Labels) -> Text:
         return labels.key(key), " = ", values[0]
     if len(values) > _MOST_LISTED:
         values = [*values[:3], "…", values[-1]]
-    # Commas part the members, so a number is kept from getting commas of its own.
-    members = (f"{own}," if isinstance(own, str) else (own, ",") for own in values[:-1])
-    last = f"{values[-1]}}}" if isinstance(values[-1], str) else (values[-1], "}")
-    return labels.key(key), " ∈ {", joined([*members, last], " ")
+    members = joined(values)
+    if all(isinstance(value, str) for value in values):  # as one string, 10000 gets no comma
+        members = ", ".join(signed(plain(value)) for value in values)
+    return labels.key(key), " ∈ {", members, "}"
 
 
 def _cases(document: Document, writer: Writer, key: str, values: list[Any], labels: Labels) -> None:

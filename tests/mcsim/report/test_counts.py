@@ -38,6 +38,7 @@ def test_fits_that_two_experiments_share_count_once(tmp_path):
     ("grid", "words"),
     [
         ({"n": [30, 10_000, 20_000]}, "{30, 10000, 20000}"),
+        ({"n": [30], "shift": [-0.5, 1]}, "{−0.5, 1}"),
         ({"noisy": [False, True], "n": [30, 60]}, "{30, 60}, noisy or not."),
         ({"noisy": [False], "n": [30, 60]}, "{30, 60}, not noisy."),
     ],
