@@ -23,10 +23,9 @@ class Streams:
         self._states = states
 
     def fill_normal(self, mean: float, sd: float, out: Array) -> None:
-        from mcsim.language.ziggurat import fill_from_state  # numba is slow to import
+        from mcsim.language.ziggurat import fill_from_states  # numba is slow to import
 
-        for state, part in zip(self._states, out.reshape(len(self._states), -1), strict=True):
-            fill_from_state(state, mean, sd, part)
+        fill_from_states(self._states, mean, sd, out.reshape(len(self._states), -1))
 
     def random(self, size: tuple[int, ...]) -> Array:
         from mcsim.language.ziggurat import fill_uniform

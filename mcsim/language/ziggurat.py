@@ -28,21 +28,23 @@ def fill_normal(rng: Generator, mean: float, sd: float, out: Array) -> None:
         out[:] = rng.normal(mean, sd, len(out))
         return
     state = rng.bit_generator.state
-    fill_from_state(state["state"]["state"], mean, sd, out)
+    fill_from_states(state["state"]["state"][None], mean, sd, out[None])
     rng.bit_generator.state = state
 
 
 @lean_scalar
-def fill_from_state(state: Array, mean: float, sd: float, out: Array) -> None:
-    done = 0
-    while done < len(out):
-        count, bits = _while_inside(state, mean, sd, out[done:])
-        done += count
-        if done < len(out):
-            accepted, x = _at_the_edge(state, bits)
-            if accepted:
-                out[done] = mean + sd * x
-                done += 1
+def fill_from_states(states: Array, mean: float, sd: float, out: Array) -> None:
+    """Fill each line of `out` with normal draws from that line's state."""
+    for j in range(len(states)):
+        state, line, done = states[j], out[j], 0
+        while done < len(line):
+            count, bits = _while_inside(state, mean, sd, line[done:])
+            done += count
+            if done < len(line):
+                accepted, x = _at_the_edge(state, bits)
+                if accepted:
+                    line[done] = mean + sd * x
+                    done += 1
 
 
 @lean_scalar

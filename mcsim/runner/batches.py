@@ -15,8 +15,8 @@ from mcsim.study.samples import Samples
 
 # A batch's widest argument should stay in the processor's cache. But each batch has a cost in
 # Python, so a few large samples go together even if they do not.
-_VALUES, _MOST_VALUES = 2**18, 2**20
-_FEW_SAMPLES, _MOST_SAMPLES = 32, 2048
+_VALUES, _MOST_VALUES = 2**19, 2**20
+_FEW_SAMPLES, _MOST_SAMPLES = 32, 4096
 
 Begin = Callable[[Estimator, int], str | None]
 """Announces an estimator's fit to a replication, as `Streams.begin` does."""
