@@ -2,7 +2,6 @@
 
 import ast
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +16,7 @@ from mcsim.language.scope import Scope
 from mcsim.metrics.claims import FAILS, HOLDS, IN_PART, TOO_CLOSE
 from mcsim.report.tally import Tally, median, relative_gaps
 from mcsim.spec.reader import scalar
+from mcsim.store.manifest import counts_by_key
 
 # Each function's keywords. Its one plain argument is `where`.
 COUNTS = {
@@ -92,12 +92,7 @@ class Counts:
         if name == "replications":
             return min((entries[cell].replications for cell in cells), default=0)
         if name == "fits":
-            counts = Counter[str]()
-            for entry in map(entries.__getitem__, cells):
-                for used, key in entry.fits.items():
-                    if label in (None, used):
-                        counts[key] = max(counts[key], entry.replications)
-            return counts.total()
+            return sum(counts_by_key((entries[cell] for cell in cells), label).values())
         own = (t for t in self.findings.failures if t.cell in cells)
         return self.findings.failed_among(t for t in own if label in (None, t.estimator))
 

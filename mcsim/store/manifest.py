@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -75,14 +76,20 @@ class Manifest(BaseModel):
     @property
     def counts(self) -> dict[str, int]:
         """The replications that the run uses under each key."""
-        counts: dict[str, int] = {}
-        for entry in self.cells:
-            for key in entry.fits.values():
-                counts[key] = max(entry.replications, counts.get(key, 0))
-        return counts
+        return counts_by_key(self.cells)
 
     def spec_folder(self, out: Path) -> Path:
         return out / FOLDER / "specs" / self.id
+
+
+def counts_by_key(entries: Iterable[Entry], label: str | None = None) -> dict[str, int]:
+    """The most replications that any of the cells uses under each key, or under `label`'s."""
+    counts: dict[str, int] = {}
+    for entry in entries:
+        for used, key in entry.fits.items():
+            if label in (None, used):
+                counts[key] = max(entry.replications, counts.get(key, 0))
+    return counts
 
 
 class DamagedManifest(InputError):
